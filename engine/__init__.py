@@ -1,0 +1,7 @@
+"""The science of Market Continuum. The names listed here are public; all else is private."""
+
+from engine.arrivals import Gaussian, Histogram, StudentT
+from engine.market import Market
+from engine.presets import PRESETS, with_formality
+
+__all__ = ["PRESETS", "Gaussian", "Histogram", "Market", "StudentT", "with_formality"]

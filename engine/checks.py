@@ -1,0 +1,93 @@
+"""Input checks. Each failure is a ValueError that names the value and what is allowed."""
+
+from collections.abc import Collection
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+
+MAX_TIME = 1e9
+MAX_START_ORDERS = 1e9
+MAX_RECORDED_VALUES = 50_000_000
+"""Times × bins in one trajectory: 800 MB for the two sides."""
+
+
+def number(name: str, value: object, low: float, high: float) -> float:
+    """Return `value` as a float, if it is a number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
+        raise ValueError(f"{name} must be a number from {low:g} to {high:g}; got {brief(value)}")
+    return float(value)
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """Return `value` as an int, if it is a whole number from `low` to `high`."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not low <= value <= high  # type: ignore[operator]
+        or value % 1 != 0
+    ):
+        raise ValueError(f"{name} must be a whole number from {low} to {high}; got {brief(value)}")
+    return int(float(value))
+
+
+def choice(name: str, value: object, allowed: Collection[str]) -> str:
+    """Return `value`, if it is one of the `allowed` words."""
+    if not isinstance(value, str) or value not in allowed:
+        listed = ", ".join(repr(word) for word in allowed)
+        raise ValueError(f"{name} must be one of {listed}; got {brief(value)}")
+    return value
+
+
+def rising_times(times: ArrayLike, bins: int) -> Floats:
+    """Return the times at which a trajectory of `bins` bins is recorded."""
+    checked = np.atleast_1d(floats("times", times))
+    if checked.ndim != 1 or checked.size == 0:
+        raise ValueError(f"times must be a flat list of at least one time; got {brief(times)}")
+    if checked.size * bins > MAX_RECORDED_VALUES:
+        raise ValueError(
+            f"times × bins must be at most {MAX_RECORDED_VALUES:,} to fit in memory; "
+            f"got {checked.size:,} × {bins:,}. Record fewer times or use fewer bins"
+        )
+    _all_within("times", checked, MAX_TIME)
+    falls = np.flatnonzero(np.diff(checked) < 0)
+    if falls.size:
+        raise ValueError(
+            f"times must rise; got {checked[falls[0] + 1]:g} after {checked[falls[0]]:g}"
+        )
+    return checked
+
+
+def starting_book(start: ArrayLike | None, bins: int) -> tuple[Floats, Floats]:
+    """Return copies of the starting (asks, bids); an empty book if `start` is None."""
+    if start is None:
+        return np.zeros(bins), np.zeros(bins)
+    book = floats("start", start)
+    if book.shape != (2, bins):
+        raise ValueError(f"start must be (asks, bids) of {bins} bins each; got shape {book.shape}")
+    _all_within("start", book, MAX_START_ORDERS)
+    return book[0].copy(), book[1].copy()
+
+
+def floats(name: str, values: object) -> Floats:
+    """Return `values` as a new float array."""
+    try:
+        return np.array(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(
+            f"{name} must be a regular array of numbers; got {brief(values)}"
+        ) from None
+
+
+def brief(value: object) -> str:
+    """Show a value in a message, cut to a readable length."""
+    shown = repr(value.item() if isinstance(value, np.generic) else value)
+    return shown if len(shown) <= 60 else shown[:57] + "..."
+
+
+def _all_within(name: str, values: Floats, high: float) -> None:
+    outside = ~((values >= 0) & (values <= high))
+    if outside.any():
+        raise ValueError(f"{name} must hold numbers from 0 to {high:g}; got {values[outside][0]:g}")
