@@ -2,6 +2,16 @@
 
 from engine.arrivals import Gaussian, Histogram, StudentT
 from engine.market import Market
+from engine.meanfield import integrate, stationary
 from engine.presets import PRESETS, with_formality
 
-__all__ = ["PRESETS", "Gaussian", "Histogram", "Market", "StudentT", "with_formality"]
+__all__ = [
+    "PRESETS",
+    "Gaussian",
+    "Histogram",
+    "Market",
+    "StudentT",
+    "integrate",
+    "stationary",
+    "with_formality",
+]

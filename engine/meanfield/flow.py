@@ -1,0 +1,48 @@
+"""The trades that a mean-field book is expected to make."""
+
+import math
+
+from numpy.typing import ArrayLike
+
+from engine import checks
+from engine.arrays import Floats
+from engine.market import Market, sides
+from engine.meanfield.compiling import kernel
+from engine.meanfield.models import checked_model
+from engine.observables import Tally
+
+
+def trade_flow(market: Market, asks: ArrayLike, bids: ArrayLike, model: str = "gas") -> Tally:
+    """The expected tally per unit time of the book (`asks`, `bids`), each of shape (bins,)."""
+    checked_model(market, model)
+    asks, bids = checks.floats("asks", asks), checks.floats("bids", bids)
+    for name, orders in (("asks", asks), ("bids", bids)):
+        if orders.shape != (market.bins,) or not 0 <= orders.min() <= orders.max() < math.inf:
+            raise ValueError(
+                f"{name} must be {market.bins} finite numbers, 0 or more; "
+                f"got {checks.brief(orders)}"
+            )
+    ask, bid = sides(market)
+    ratio = math.exp(market.psi * market.bin_width)
+    trades, gain, price, squared = _pair_sums(asks, market.kappa * bids, ratio)
+    width = market.bin_width
+    return Tally(1.0, ask.phi + bid.phi, trades, gain * width, price * width, squared * width**2)
+
+
+@kernel
+def _pair_sums(lower: Floats, upper: Floats, ratio: float) -> tuple[float, float, float, float]:
+    """Sums of lower_i upper_j ratio^{j−i} over i ≤ j, times 1, j − i, the pair's middle and its
+    square. The middle is counted in bins from the lattice's centre."""
+    weight = distance = first = second = 0.0
+    trades = gain = price = squared = 0.0
+    for j in range(lower.size):
+        x = j - (lower.size - 1) / 2
+        distance = ratio * (distance + weight)
+        weight = ratio * weight + lower[j]
+        first = ratio * first + lower[j] * x
+        second = ratio * second + lower[j] * x * x
+        trades += upper[j] * weight
+        gain += upper[j] * distance
+        price += upper[j] * (first + x * weight) / 2
+        squared += upper[j] * (second + 2 * x * first + x * x * weight) / 4
+    return trades, gain, price, squared
