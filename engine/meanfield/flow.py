@@ -1,12 +1,15 @@
 """The trades that a mean-field book is expected to make."""
 
 import math
+from collections.abc import Callable
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import checks
 from engine.arrays import Floats
 from engine.market import Market, sides
+from engine.meanfield import instant, order_book
 from engine.meanfield.compiling import kernel
 from engine.meanfield.models import checked_model
 from engine.observables import Tally
@@ -23,10 +26,29 @@ def trade_flow(market: Market, asks: ArrayLike, bids: ArrayLike, model: str = "g
                 f"got {checks.brief(orders)}"
             )
     ask, bid = sides(market)
-    ratio = math.exp(market.psi * market.bin_width)
-    trades, gain, price, squared = _pair_sums(asks, market.kappa * bids, ratio)
+    trades, gain, price, squared = _MOMENTS[model](market, asks, bids)
     width = market.bin_width
     return Tally(1.0, ask.phi + bid.phi, trades, gain * width, price * width, squared * width**2)
+
+
+def _gas_moments(market: Market, asks: Floats, bids: Floats) -> tuple[float, ...]:
+    return _pair_sums(asks, market.kappa * bids, math.exp(market.psi * market.bin_width))
+
+
+def _order_book_moments(market: Market, asks: Floats, bids: Floats) -> tuple[float, ...]:
+    ask, bid = sides(market)
+    work = np.empty((order_book.WORK_ROWS, market.bins))
+    order_book.best_quotes(np.array([asks, bids]), work)
+    asks_taken = _pair_sums(work[order_book.BEST], bid.inflow, 1.0)
+    bids_taken = _pair_sums(ask.inflow, work[order_book.BEST + 1], 1.0)
+    return tuple(one + other for one, other in zip(asks_taken, bids_taken, strict=True))
+
+
+_MOMENTS: dict[str, Callable[[Market, Floats, Floats], tuple[float, ...]]] = {
+    "gas": _gas_moments,
+    "order-book": _order_book_moments,
+    "instant": instant.trade_moments,
+}
 
 
 @kernel

@@ -12,6 +12,8 @@ logarithm of that map, so no correction can make a bin negative.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from engine.arrays import Floats
 from engine.market import Market, sides
 from engine.meanfield.compiling import kernel, summing_kernel
@@ -53,7 +55,7 @@ class Balance(NamedTuple):
     ratio: float
 
 
-def gas_rates(market: Market) -> GasRates:
+def rates_of(market: Market) -> GasRates:
     ask, bid = sides(market)
     return GasRates(
         ask.inflow,
@@ -64,6 +66,10 @@ def gas_rates(market: Market) -> GasRates:
         market.kappa * bid.removal,
         math.exp(market.psi * market.bin_width),
     )
+
+
+def allocate_work(rates: GasRates) -> Floats:
+    return np.zeros((WORK_ROWS, rates.inflow_a.size))
 
 
 @kernel

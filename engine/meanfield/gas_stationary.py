@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from engine.arrays import Floats
-from engine.market import Market, sides
+from engine.market import Market
 from engine.meanfield import gas
 from engine.meanfield.compiling import kernel
 from engine.meanfield.gas import CORRECTION, GUESS, SOURCE_A, SOURCE_B, Balance, U, V
@@ -18,22 +18,10 @@ SAFE_CORRECTION = 0.05
 LEAST_DELTA = 1e-200
 
 
-def can_drain(market: Market, side: int) -> bool:
-    """Whether trading alone can remove all that arrives on a side (0: asks, 1: bids).
-
-    Asks from any price upwards need more than their own flow of bids from that price upwards.
-    """
-    own, other = sides(market)[side], sides(market)[1 - side]
-    inwards = slice(None, None, -1 if side == 0 else 1)
-    supply = np.cumsum(own.inflow[inwards]) / own.removal
-    demand = np.cumsum(other.inflow[inwards]) / other.removal
-    return market.kappa > 0 and bool((supply < demand * (1 - 1e-12)).all())
-
-
 def solve(market: Market) -> Floats | None:
     """The stationary (asks, bids), or None if the iteration does not converge."""
-    rates = gas.gas_rates(market)
-    book, work = np.empty((2, market.bins)), np.zeros((gas.WORK_ROWS, market.bins))
+    rates = gas.rates_of(market)
+    book, work = np.empty((2, market.bins)), gas.allocate_work(rates)
     # The sweep starts from asks that meet no bid, so these must be the side that cancels.
     mirrored = rates.delta_a < rates.delta_b
     first, second = (1, 0) if mirrored else (0, 1)

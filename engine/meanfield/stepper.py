@@ -12,7 +12,7 @@ import numpy as np
 from numba.extending import overload
 
 from engine.arrays import Floats
-from engine.meanfield import gas
+from engine.meanfield import gas, order_book
 from engine.meanfield.compiling import kernel, summing_kernel
 
 MAX_ORDER = 5
@@ -30,15 +30,15 @@ SMALLEST_STEP = 1e-305
 ELAPSED, NEXT_STEP, ORDER, FILLED, NEWEST, STEPS, AGES = range(7)
 WEIGHTS = AGES + SLOTS
 
-Rates = gas.GasRates
-EQUATIONS: dict[type, Any] = {gas.GasRates: gas}
+Rates = gas.GasRates | order_book.BookRates
+EQUATIONS: dict[type, Any] = {gas.GasRates: gas, order_book.BookRates: order_book}
 
 
 def allocate(asks: Floats, bids: Floats, rates: Rates) -> tuple[Floats, Floats, Floats]:
     """The (books, clock, work) arrays of a run that starts from this book."""
     books, clock = np.zeros((SLOTS + 2, 2, asks.size)), np.zeros(WEIGHTS + SLOTS)
     books[0] = asks, bids
-    return books, clock, np.zeros((EQUATIONS[type(rates)].WORK_ROWS, asks.size))
+    return books, clock, EQUATIONS[type(rates)].allocate_work(rates)
 
 
 def restart(clock: Floats) -> None:

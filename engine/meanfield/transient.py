@@ -1,12 +1,14 @@
 """The mean-field equations in time."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import checks
 from engine.arrays import Floats
 from engine.market import Market, same_lattice
-from engine.meanfield import gas, stepper
+from engine.meanfield import gas, order_book, stepper
 from engine.meanfield.models import checked_model
 from engine.results import Trajectory
 
@@ -15,7 +17,10 @@ TOLERANCE_RANGE = (1e-10, 0.1)
 MAX_STEPS = 1_000_000
 """In one call without a budget. The hardest markets within the limits take some thousands."""
 
-_RATES = {"gas": gas.gas_rates}
+_RATES: dict[str, Callable[[Market], stepper.Rates]] = {
+    "gas": gas.rates_of,
+    "order-book": order_book.rates_of,
+}
 _NO_TIMES, _NO_RECORD = np.empty(0), np.empty((2, 0, 0))
 
 
