@@ -6,25 +6,18 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine import checks
 from engine.arrays import Floats
 from engine.market import Market, sides
 from engine.meanfield import instant, order_book
 from engine.meanfield.compiling import kernel
-from engine.meanfield.models import checked_model
+from engine.meanfield.models import checked_book, checked_model
 from engine.observables import Tally
 
 
 def trade_flow(market: Market, asks: ArrayLike, bids: ArrayLike, model: str = "gas") -> Tally:
     """The expected tally per unit time of the book (`asks`, `bids`), each of shape (bins,)."""
     checked_model(market, model)
-    asks, bids = checks.floats("asks", asks), checks.floats("bids", bids)
-    for name, orders in (("asks", asks), ("bids", bids)):
-        if orders.shape != (market.bins,) or not 0 <= orders.min() <= orders.max() < math.inf:
-            raise ValueError(
-                f"{name} must be {market.bins} finite numbers, 0 or more; "
-                f"got {checks.brief(orders)}"
-            )
+    asks, bids = checked_book(market, asks, bids)
     ask, bid = sides(market)
     trades, gain, price, squared = _MOMENTS[model](market, asks, bids)
     width = market.bin_width

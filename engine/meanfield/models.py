@@ -1,8 +1,12 @@
-"""The three mean-field models, and the markets that each describes."""
+"""The three mean-field models, and the markets and books that they take."""
 
+import math
 from collections.abc import Collection
 
+from numpy.typing import ArrayLike
+
 from engine import checks
+from engine.arrays import Floats
 from engine.market import Market
 
 MODELS = ("gas", "order-book", "instant")
@@ -10,6 +14,8 @@ MODELS = ("gas", "order-book", "instant")
 
 def checked_model(market: Market, model: str, allowed: Collection[str] = MODELS) -> str:
     """Return `model`, if it is one of the `allowed` and has a meaning for this market."""
+    if not isinstance(market, Market):
+        raise ValueError(f"market must be a Market; got {checks.brief(market)}")
     checks.choice("model", model, allowed)
     if model != "gas" and market.sizes != "unit":
         raise ValueError(
@@ -17,3 +23,15 @@ def checked_model(market: Market, model: str, allowed: Collection[str] = MODELS)
             f"orders; got {market.sizes!r}"
         )
     return model
+
+
+def checked_book(market: Market, asks: ArrayLike, bids: ArrayLike) -> tuple[Floats, Floats]:
+    """Return copies of `asks` and `bids`, if they are a book on the market's lattice."""
+    asks, bids = checks.floats("asks", asks), checks.floats("bids", bids)
+    for name, orders in (("asks", asks), ("bids", bids)):
+        if orders.shape != (market.bins,) or not 0 <= orders.min() <= orders.max() < math.inf:
+            raise ValueError(
+                f"{name} must be {market.bins} finite numbers, 0 or more; "
+                f"got {checks.brief(orders)}"
+            )
+    return asks, bids

@@ -20,6 +20,8 @@ MAX_ITERATIONS = 12
 ROUNDING = 3e-14
 STATIONARY_TOLERANCE = 1e-11
 MAX_CONTINUATION_STEPS = 5000
+CONTINUATION_DEFECT = 1e-3
+"""In orders, however deep the book: the best quotes decide who trades, and they are few."""
 
 
 @summing_kernel
@@ -70,7 +72,7 @@ def settle(
         trial = book.copy()
         final = step >= last_step
         tolerance = STATIONARY_TOLERANCE if final else 1e-5
-        if not implicit_step(rates, book, step, trial, work, np.inf, tolerance):
+        if not implicit_step(rates, book, step, trial, work, CONTINUATION_DEFECT, tolerance):
             step, growth = step / 4, 1.5
             continue
         if trial.sum() > 2 * max_depth:

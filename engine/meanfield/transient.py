@@ -87,13 +87,13 @@ class Integrator:
 
     def retune(self, market: Market) -> None:
         """Use the parameters of `market` from `time` on, keeping the book."""
+        checked_model(market, self._model)
         if not same_lattice(market, self._market):
             raise ValueError(
                 "market must keep the lattice of the running book (bins, reference, sigma) = "
                 f"{(self._market.bins, self._market.reference, self._market.sigma)}; "
                 f"got {(market.bins, market.reference, market.sigma)}"
             )
-        checked_model(market, self._model)
         self._market, self._rates = market, _RATES[self._model](market)
         self._tuned_at = self._time
         stepper.restart(self._clock)
