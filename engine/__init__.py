@@ -4,6 +4,7 @@ from engine.arrivals import Gaussian, Histogram, StudentT
 from engine.market import Market
 from engine.meanfield import integrate, stationary
 from engine.presets import PRESETS, with_formality
+from engine.stochastic import simulate
 
 __all__ = [
     "PRESETS",
@@ -12,6 +13,7 @@ __all__ = [
     "Market",
     "StudentT",
     "integrate",
+    "simulate",
     "stationary",
     "with_formality",
 ]

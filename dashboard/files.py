@@ -1,0 +1,15 @@
+"""Where the assets and the app script are: beside the package in a checkout, inside it in a wheel."""
+
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent
+ASSETS = _ROOT / "assets"
+APP_SCRIPT = _ROOT / "app.py"
+
+
+@cache
+def asset_text(name: str) -> str:
+    """The text of a file under assets/, read once."""
+    return (ASSETS / name).read_text(encoding="utf-8")

@@ -1,0 +1,66 @@
+"""One browser tab on the dashboard, driven as a viewer would."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+from axe_playwright_python.sync_playwright import Axe
+
+MODEL = "Bokeh.documents[0].get_model_by_name"
+
+
+class Tab:
+    def __init__(self, page, url):
+        self.page = page
+        self.complaints = []
+        """Console errors and warnings, and requests that left the server's origin."""
+        self._host = urlsplit(url).netloc
+        page.on("console", self._note_console)
+        page.on("pageerror", lambda error: self.complaints.append(str(error.stack)))
+        page.on("request", lambda request: self._note_address(request.url))
+        page.on("websocket", lambda socket: self._note_address(socket.url))
+        page.goto(url)
+
+    def _note_console(self, message):
+        if message.type in ("error", "warning"):
+            self.complaints.append(message.text)
+
+    def _note_address(self, url):
+        parts = urlsplit(url)
+        if parts.scheme not in ("data", "blob") and parts.netloc != self._host:
+            self.complaints.append(f"request to {url}")
+
+    @property
+    def time(self):
+        return float(self.page.locator("#time").inner_text())
+
+    @property
+    def query(self):
+        return dict(parse_qsl(urlsplit(self.page.url).query))
+
+    def until(self, condition):
+        self.page.wait_for_function(condition, polling=50)
+
+    def play_until(self, time):
+        self.until(f"Number(document.getElementById('time').textContent) >= {time}")
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def slider(self, name):
+        return self.page.get_by_role("slider", name=name)
+
+    def type_value(self, control, text):
+        box = self.page.locator(f"[data-slider={control}] [type=text]")
+        box.fill(text)
+        box.press("Enter")
+
+    def column(self, source, name):
+        """What a named Bokeh source is drawing."""
+        return self.page.evaluate(f"Array.from({MODEL}('{source}').data['{name}'])")
+
+    def accessibility_faults(self):
+        violations = Axe().run(self.page).response["violations"]
+        return [
+            (violation["id"], [node["target"] for node in violation["nodes"]])
+            for violation in violations
+            if violation["impact"] in ("serious", "critical")
+        ]
