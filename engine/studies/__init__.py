@@ -1,0 +1,1 @@
+"""Studies built on the engine: the paper's experiments, sweeps and fits of effective temperature."""
