@@ -1,1 +1,1 @@
-"""Studies built on the engine: the paper's experiments, sweeps and fits of effective temperature."""
+"""Studies built on the engine: the paper's experiments, sweeps and effective temperatures."""
