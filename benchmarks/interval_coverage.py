@@ -1,6 +1,6 @@
 """How often the 95 % interval for ψ covers the truth, on logs of the agent model.
 
-    python benchmarks/coverage.py [--runs 400] [--clock 1] [--tick 0.1]
+    python benchmarks/interval_coverage.py [--runs 400] [--clock 1] [--tick 0.1]
 
 Each log is written as CSV and fitted like any user's file, with the rules for ties and ghosts.
 Exits with 1 if a share falls outside 90 to 99 %.
@@ -11,10 +11,6 @@ import itertools
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
-
-# This folder must not come first on the path, where this file would hide the coverage package.
-sys.path[0] = str(Path(__file__).resolve().parents[1])
 
 import numpy as np
 
