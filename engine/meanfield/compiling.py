@@ -1,4 +1,4 @@
-"""The options with which every mean-field kernel is compiled."""
+"""How the mean-field kernels are compiled."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -7,15 +7,22 @@ from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Full fastmath would assume away the NaN and infinity by which a diverging iteration is noticed.
-OPTIONS = {"nogil": True, "cache": True, "error_model": "numpy", "fastmath": {"contract"}}
+# Full fastmath would assume away the NaN and infinity that betray a diverging iteration.
+OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+IN_ORDER, ANY_ORDER = {"contract"}, {"contract", "reassoc"}
 
 
 def kernel(function: Function) -> Function:
     """Compile `function`, keeping the order of its arithmetic."""
-    return cast(Function, njit(**OPTIONS)(function))
+    return cast(Function, njit(cache=True, fastmath=IN_ORDER, **OPTIONS)(function))
 
 
 def summing_kernel(function: Function) -> Function:
     """Compile `function`, free to reorder its sums so that they run on vector units."""
-    return cast(Function, njit(**{**OPTIONS, "fastmath": {"contract", "reassoc"}})(function))
+    return cast(Function, njit(cache=True, fastmath=ANY_ORDER, **OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """A `summing_kernel` that allocates nothing and that Python never calls: quick to compile."""
+    lean = {"no_cpython_wrapper": True, "_nrt": False}
+    return cast(Function, njit(fastmath=ANY_ORDER, **lean, **OPTIONS)(function))

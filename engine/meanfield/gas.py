@@ -16,7 +16,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.market import Market, sides
-from engine.meanfield.compiling import kernel, summing_kernel
+from engine.meanfield.compiling import inner, kernel, summing_kernel
 
 # Rows of the work array.
 SOURCE_A, SOURCE_B, GUESS, U, V, CARRY, OFFSET, CORRECTION = range(8)
@@ -90,7 +90,7 @@ def weigh_asks(asks: Floats, ratio: float, weights: Floats) -> None:
         weights[i] = running
 
 
-@kernel
+@inner
 def _balanced(source: Floats, decay: float, kappa: float, weights: Floats, orders: Floats) -> None:
     for i in range(orders.size):
         removal = decay + kappa * weights[i]
@@ -143,7 +143,8 @@ def newton_correction(balance: Balance, book: Floats, work: Floats) -> float:
         per_removal = 1 / (decay_a + kappa_a * bid_weight[i])
         not_theta_a = decay_a * per_removal + LEAST_LEAK
         not_theta_b = decay_b / (decay_b + kappa_b * ask_weight[i])
-        residual = _log((decay_a + kappa_a * guess[i]) * per_removal)
+        miss = (decay_a + kappa_a * guess[i]) * per_removal
+        residual = 2 * (miss - 1) / (miss + 1) if 0.5 < miss < 2 else math.log(miss)
 
         leak = alpha * not_theta_a + not_alpha * leak
         drive = alpha * residual + not_alpha * drive
@@ -164,19 +165,12 @@ def newton_correction(balance: Balance, book: Floats, work: Floats) -> float:
 def correct_guess(weights: Floats, correction: Floats, limit: float, guess: Floats) -> None:
     """Set `guess` to U e^{correction}, with the correction cut at ±`limit`."""
     for i in range(guess.size):
-        guess[i] = weights[i] * _exp(min(max(correction[i], -limit), limit))
-
-
-@kernel
-def _log(x: float) -> float:
-    """ln x, to the accuracy that Newton's method needs."""
-    return 2 * (x - 1) / (x + 1) if 0.7 < x < 1.4 else math.log(x)
-
-
-@kernel
-def _exp(x: float) -> float:
-    """e^x, to the accuracy that Newton's method needs."""
-    return (2 + x) / (2 - x) if abs(x) < 0.35 else math.exp(x)
+        # Squaring a Padé form is accurate enough for Newton's method, and runs on vector units.
+        size = min(abs(correction[i]), limit)
+        excess = size / (32 - size / 2)
+        for _ in range(5):
+            excess *= 2 + excess
+        guess[i] = weights[i] * (1 + excess if correction[i] > 0 else 1 / (1 + excess))
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.market import Market
 from engine.meanfield import gas
-from engine.meanfield.compiling import kernel
+from engine.meanfield.compiling import inner, kernel
 from engine.meanfield.gas import CORRECTION, GUESS, SOURCE_A, SOURCE_B, Balance, U, V
 
 MAX_SWEEPS = 20_000
@@ -60,7 +60,7 @@ def _descend(balance: Balance, book: Floats, work: Floats, anchor: Floats) -> in
     return -1
 
 
-@kernel
+@inner
 def _functional(balance: Balance, book: Floats, work: Floats) -> float:
     """F after a sweep, up to a positive factor and a constant."""
     decay_a, decay_b, kappa_a, kappa_b, _ = balance

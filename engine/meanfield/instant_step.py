@@ -16,7 +16,7 @@ from engine.meanfield.instant import Quadrature, fill_rates, fill_survival, quad
 from engine.meanfield.on_arrival import MAX_ITERATIONS, fill_residual
 
 KRYLOV_SIZE = 40
-KRYLOV_TOLERANCE = 1e-4
+KRYLOV_TOLERANCE = 1e-3
 
 
 class InstantRates(NamedTuple):

@@ -20,7 +20,7 @@ MAX_ITERATIONS = 12
 ROUNDING = 3e-14
 STATIONARY_TOLERANCE = 1e-11
 MAX_CONTINUATION_STEPS = 5000
-CONTINUATION_DEFECT = 1e-3
+CONTINUATION_DEFECT = 0.05
 """In orders, however deep the book: the best quotes decide who trades, and they are few."""
 
 
@@ -67,11 +67,11 @@ def settle(
     # A side without cancellation settles at the pace of the orders that come to take it.
     paces = [own.delta + other.phi / max_depth for own, other in ((ask, bid), (bid, ask))]
     last_step = 1e12 / max(min(paces), 1e-200)
-    step, growth = 1 / max(ask.phi + bid.phi, 1e-200), 4.0
+    step, growth = 1 / max(ask.phi + bid.phi, 1e-200), 10.0
     for _ in range(MAX_CONTINUATION_STEPS):
         trial = book.copy()
         final = step >= last_step
-        tolerance = STATIONARY_TOLERANCE if final else 1e-5
+        tolerance = STATIONARY_TOLERANCE if final else 1e-2
         if not implicit_step(rates, book, step, trial, work, CONTINUATION_DEFECT, tolerance):
             step, growth = step / 4, 1.5
             continue

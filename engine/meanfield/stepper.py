@@ -13,7 +13,7 @@ from numba.extending import overload
 
 from engine.arrays import Floats
 from engine.meanfield import gas, order_book
-from engine.meanfield.compiling import kernel, summing_kernel
+from engine.meanfield.compiling import IN_ORDER, OPTIONS, inner, kernel
 
 MAX_ORDER = 5
 SLOTS = MAX_ORDER + 2
@@ -24,10 +24,13 @@ MAX_GROWTH = (0.0, 10.0, 2.0, 1.5, 1.25, 1.12)
 SAFETY = 0.8
 DEPTH_FLOOR = 1e-6
 """Errors are relative to a side's total, or to this many orders if it holds fewer."""
+NEWTON_SHARE = 0.03
+"""The part of a step's allowed error that its implicit solve may leave."""
+ROUNDING = 1e-13
 SMALLEST_STEP = 1e-305
 
 # Entries of the clock array. AGES + k: how long before the newest book the k-th one stood.
-ELAPSED, NEXT_STEP, ORDER, FILLED, NEWEST, STEPS, AGES = range(7)
+ELAPSED, NEXT_STEP, ORDER, LAST_ORDER, FILLED, NEWEST, STEPS, AGES = range(8)
 WEIGHTS = AGES + SLOTS
 
 Rates = gas.GasRates | order_book.BookRates
@@ -56,24 +59,14 @@ def _turnover(*arguments: Any) -> float:
 
 # The type of the rates picks the equation at compile time. A function passed as an argument
 # would defeat numba's cache, and a branch would compile every equation for each user of one.
-@overload(_implicit_step)
+@overload(_implicit_step, strict=False, jit_options={"fastmath": IN_ORDER, **OPTIONS})
 def _compile_implicit_step(*arguments: Any) -> Callable[..., bool]:
-    chosen = EQUATIONS[arguments[0].instance_class].implicit_step
-
-    def call(*arguments: Any) -> bool:
-        return chosen(*arguments)
-
-    return call
+    return EQUATIONS[arguments[0].instance_class].implicit_step.py_func
 
 
-@overload(_turnover)
+@overload(_turnover, strict=False, jit_options={"fastmath": IN_ORDER, **OPTIONS})
 def _compile_turnover(*arguments: Any) -> Callable[..., float]:
-    chosen = EQUATIONS[arguments[0].instance_class].turnover
-
-    def call(*arguments: Any) -> float:
-        return chosen(*arguments)
-
-    return call
+    return EQUATIONS[arguments[0].instance_class].turnover.py_func
 
 
 @kernel
@@ -83,158 +76,153 @@ def advance(
     clock: Floats,
     work: Floats,
     until: float,
+    pause: float,
     max_steps: int,
     tolerance: float,
-    times: Floats,
-    record: Floats,
 ) -> bool:
-    """Step until clock[ELAPSED] is `until`, or `max_steps` have been tried. False on failure.
+    """Step until clock[ELAPSED] is `until`, or has passed `pause`, or `max_steps` have been tried.
 
-    Fills record[side, k] with the book at each of the `times` passed on the way.
+    Only `until` shortens a step. Returns False if no step is small enough to succeed.
     """
-    span = until - clock[ELAPSED]
-    recorded = np.searchsorted(times, clock[ELAPSED], side="right")
-    setback = 0.25
+    span, setback = until - clock[ELAPSED], 0.25
     for _ in range(max_steps):
-        remaining = until - clock[ELAPSED]
-        if remaining <= 0:
+        if until - clock[ELAPSED] < 100 * SMALLEST_STEP:
+            clock[ELAPSED] = until
+        if clock[ELAPSED] >= pause:
             break
-        newest = books[int(clock[NEWEST])]
-        scale_a = tolerance * (_total(newest[0]) + DEPTH_FLOOR)
-        scale_b = tolerance * (_total(newest[1]) + DEPTH_FLOOR)
+        newest, trial = books[int(clock[NEWEST])], books[(int(clock[NEWEST]) + 1) % SLOTS]
+        depth_a, depth_b, arriving_a, arriving_b = _totals(newest, rates.inflow_a, rates.inflow_b)
+        scale_a, scale_b = tolerance * (depth_a + DEPTH_FLOOR), tolerance * (depth_b + DEPTH_FLOOR)
+        allowed = min(scale_a, scale_b)
         if clock[FILLED] == 0:
             clock[FILLED] = clock[ORDER] = 1
-            first = 0.5 * min(scale_a, scale_b) / _turnover(rates, newest, work)
+            first = 0.5 * allowed / _turnover(rates, newest, work)
             clock[NEXT_STEP] = max(first, 1e6 * SMALLEST_STEP)
-        step = clock[NEXT_STEP]
+        step, order, remaining = clock[NEXT_STEP], clock[ORDER], until - clock[ELAPSED]
         if not step >= SMALLEST_STEP:
             return False
         step = remaining if remaining <= 1.05 * step else min(step, remaining / 2)
-        order, filled = int(clock[ORDER]), int(clock[FILLED])
         clock[STEPS] += 1
 
-        trial = books[(int(clock[NEWEST]) + 1) % SLOTS]
-        implicit = _prepare(books, clock, step, order, min(order + 1, filled), trial)
-        allowed = 0.03 * min(scale_a, scale_b)
+        implicit = _prepare(books, clock, step, trial)
+        allowed *= NEWTON_SHARE
         if not _implicit_step(rates, books[KNOWN], implicit, trial, work, allowed, tolerance):
-            clock[NEXT_STEP], clock[ORDER] = step * setback, max(order - 1, 1)
+            clock[NEXT_STEP], clock[ORDER] = step * setback, max(order - 1, 1.0)
             setback = max(setback * setback, 1e-4)
             continue
-        # What passes through the book in one step is known only to its rounding.
-        noise_a = 1e-13 * step * _total(rates.inflow_a) / (1 + step * rates.delta_a)
-        noise_b = 1e-13 * step * _total(rates.inflow_b) / (1 + step * rates.delta_b)
-        scales = (scale_a + noise_a + noise_b, scale_b + noise_a + noise_b)
-        error = _error(books, clock, step, min(order, filled - 1), trial, scales)
-        if not error <= 1:
-            clock[NEXT_STEP] = step * max(0.1, SAFETY * error ** (-1 / (order + 1)))
-            if error > 4:
-                clock[ORDER] = max(order - 1, 1)
-            continue
-
         setback = 0.25
-        _choose_next_step(books, clock, step, order, error, trial, scales, span)
-        for k in range(SLOTS - 1, 0, -1):
-            clock[AGES + k] = clock[AGES + k - 1] + step
-        clock[NEWEST] = (int(clock[NEWEST]) + 1) % SLOTS
-        clock[FILLED] = min(filled + 1, SLOTS - 1)
-        clock[ELAPSED] = until if step == remaining else min(clock[ELAPSED] + step, until)
-        while recorded < times.size and times[recorded] <= clock[ELAPSED]:
-            _interpolation_weights(clock, max(times[recorded] - clock[ELAPSED], -step), order + 1)
-            _combine(books, clock, order + 1, books[SCRATCH])
-            for side in range(2):
-                for i in range(books.shape[2]):
-                    record[side, recorded, i] = max(books[SCRATCH, side, i], 0.0)
-            recorded += 1
+        # What passes through the book in one step is known only to its rounding.
+        noise = arriving_a / (1 + step * rates.delta_a) + arriving_b / (1 + step * rates.delta_b)
+        noise *= ROUNDING * step
+        if _judge(books, clock, step, trial, scale_a + noise, scale_b + noise, span):
+            for k in range(SLOTS - 1, 0, -1):
+                clock[AGES + k] = clock[AGES + k - 1] + step
+            clock[NEWEST] = (int(clock[NEWEST]) + 1) % SLOTS
+            clock[FILLED], clock[LAST_ORDER] = min(clock[FILLED] + 1, SLOTS - 1.0), order
+            clock[ELAPSED] = until if step == remaining else min(clock[ELAPSED] + step, until)
     return True
 
 
 @kernel
-def _prepare(
-    books: Floats, clock: Floats, step: float, order: int, points: int, guess: Floats
-) -> float:
-    """Write the formula as book = known + implicit × d(book)/dt. Fills the known part and a
-    guess from the last `points` books; returns `implicit`."""
-    newest = books[int(clock[NEWEST])]
-    _interpolation_weights(clock, step, points)
-    _combine(books, clock, points, guess)
-    for side in range(2):
-        for i in range(books.shape[2]):
-            guess[side, i] = max(guess[side, i], 0.1 * newest[side, i])
+def interpolate(books: Floats, clock: Floats, times: Floats, done: int, record: Floats) -> int:
+    """Fill record[side, k] for the `times` from `done` on that the last step has passed.
 
-    _interpolation_weights(clock, step, order)
+    Returns how many are done now.
+    """
+    points = int(clock[LAST_ORDER]) + 1
+    while done < times.size and times[done] <= clock[ELAPSED]:
+        _lagrange_weights(clock, max(times[done] - clock[ELAPSED], -clock[AGES + 1]), points)
+        for side in range(books.shape[1]):
+            orders, row = books[SCRATCH, side], record[side, done]
+            _combine(books, clock, points, side, orders)
+            for i in range(row.size):
+                row[i] = max(orders[i], 0.0)
+        done += 1
+    return done
+
+
+@inner
+def _prepare(books: Floats, clock: Floats, step: float, guess: Floats) -> float:
+    """Write the formula as book = known + implicit × d(book)/dt.
+
+    Fills the known part, extrapolates a guess of the new book, and returns `implicit`.
+    """
+    order = int(clock[ORDER])
+    points = int(min(clock[ORDER] + 1, clock[FILLED]))
+    _lagrange_weights(clock, step, points)
+    for side in range(books.shape[1]):
+        orders, newest = guess[side], books[int(clock[NEWEST]), side]
+        _combine(books, clock, points, side, orders)
+        for i in range(orders.size):
+            orders[i] = max(orders[i], 0.1 * newest[i])
+
+    _lagrange_weights(clock, step, order)
     slope = 0.0
     for k in range(order):
-        slope += step / (step + clock[AGES + k])
-    for k in range(order):
-        clock[WEIGHTS + k] *= step / (step + clock[AGES + k]) / slope
-    _combine(books, clock, order, books[KNOWN])
-    for side in range(2):
-        _lift_negatives(books[KNOWN, side])
+        share = step / (step + clock[AGES + k])
+        slope += share
+        clock[WEIGHTS + k] *= share
+    for side in range(books.shape[1]):
+        orders = books[KNOWN, side]
+        _combine(books, clock, order, side, orders)
+        # Negative bins are raised to 0 at the cost of the others, which keeps the side's total.
+        total = positive = 0.0
+        for i in range(orders.size):
+            total += orders[i]
+            positive += max(orders[i], 0.0)
+        factor = total / positive / slope if total > 0 else 0.0
+        for i in range(orders.size):
+            orders[i] = max(orders[i], 0.0) * factor
     return step / slope
 
 
-@summing_kernel
-def _lift_negatives(orders: Floats) -> None:
-    """Raise negative bins to 0 at the cost of the others, which keeps what trading conserves."""
-    positive = negative = 0.0
-    for i in range(orders.size):
-        positive += max(orders[i], 0.0)
-        negative += min(orders[i], 0.0)
-    if negative < 0:
-        kept = max(1 + negative / positive, 0.0)
-        for i in range(orders.size):
-            orders[i] = max(orders[i], 0.0) * kept
-
-
-@kernel
-def _choose_next_step(
+@inner
+def _judge(
     books: Floats,
     clock: Floats,
     step: float,
-    order: int,
-    error: float,
     trial: Floats,
-    scales: tuple[float, float],
+    scale_a: float,
+    scale_b: float,
     span: float,
-) -> None:
-    """Take the neighbouring order that allows the longest step; of equals, the most accurate."""
-    best_growth, best_error = 0.0, math.inf
-    for candidate in range(max(order - 1, 1), min(order + 1, MAX_ORDER) + 1):
-        estimate = error
-        if candidate != order:
-            if candidate >= clock[FILLED]:
-                continue
-            estimate = _error(books, clock, step, candidate, trial, scales)
-        growth = SAFETY * (estimate + 1e-30) ** (-1 / (candidate + 1))
-        growth = min(growth, MAX_GROWTH[candidate])
+) -> bool:
+    """Whether the trial is accurate enough. Sets the next step and order either way.
+
+    An order's local error follows from how far its extrapolation misses the trial. The next
+    order is the neighbour that allows the longest step of use; of equals, the most accurate.
+    """
+    order, filled = clock[ORDER], clock[FILLED]
+    own_error, best_growth, best_error = math.inf, 0.0, math.inf
+    # With one book behind it, a step is judged by its whole change.
+    highest = min(min(order + 1, float(MAX_ORDER)), max(filled - 1, 1.0))
+    for candidate in range(int(max(order - 1, 1.0)), int(highest) + 1):
+        points = int(min(candidate + 1.0, filled))
+        _lagrange_weights(clock, step, points)
+        error = 0.0
+        for side in range(books.shape[1]):
+            extrapolated, orders, miss = books[SCRATCH, side], trial[side], 0.0
+            _combine(books, clock, points, side, extrapolated)
+            for i in range(orders.size):
+                miss += abs(orders[i] - extrapolated[i])
+            error = max(error, miss / (scale_b if side else scale_a))
+        error *= step / (step + clock[AGES + points - 1])
+        if candidate == order:
+            own_error = error
+        elif candidate > order and own_error > 1:
+            break
+        growth = min(SAFETY * (error + 1e-30) ** (-1 / (candidate + 1)), MAX_GROWTH[candidate])
         useful = min(growth, span / step)
-        if useful > best_growth or (useful == best_growth and estimate < best_error):
-            best_growth, best_error = useful, estimate
-            clock[ORDER], clock[NEXT_STEP] = candidate, step * growth
+        if useful > best_growth or (useful == best_growth and error < best_error):
+            best_growth, best_error = useful, error
+            clock[ORDER], clock[NEXT_STEP] = candidate, step * max(growth, 0.1)
+    if own_error > 1:
+        clock[NEXT_STEP] = min(clock[NEXT_STEP], SAFETY * step)
+    return own_error <= 1
 
 
-@summing_kernel
-def _error(
-    books: Floats,
-    clock: Floats,
-    step: float,
-    order: int,
-    trial: Floats,
-    scales: tuple[float, float],
-) -> float:
-    """The local error of this order over what is allowed, from the miss of an extrapolation."""
-    _interpolation_weights(clock, step, order + 1)
-    _combine(books, clock, order + 1, books[SCRATCH])
-    miss_a = miss_b = 0.0
-    for i in range(books.shape[2]):
-        miss_a += abs(trial[0, i] - books[SCRATCH, 0, i])
-        miss_b += abs(trial[1, i] - books[SCRATCH, 1, i])
-    return max(miss_a / scales[0], miss_b / scales[1]) * (step / (step + clock[AGES + order]))
-
-
-@kernel
-def _interpolation_weights(clock: Floats, ahead: float, points: int) -> None:
-    """Lagrange weights of the last `points` books, for the time `ahead` of the newest."""
+@inner
+def _lagrange_weights(clock: Floats, ahead: float, points: int) -> None:
+    """The weights of the last `points` books in their polynomial, `ahead` of the newest."""
     for k in range(points):
         weight = 1.0
         for other in range(points):
@@ -243,24 +231,21 @@ def _interpolation_weights(clock: Floats, ahead: float, points: int) -> None:
         clock[WEIGHTS + k] = weight
 
 
-@kernel
-def _combine(books: Floats, clock: Floats, points: int, combined: Floats) -> None:
-    """The weighted sum of the last `points` books."""
-    for side in range(2):
-        target = combined[side]
-        for k in range(points):
-            weight, past = clock[WEIGHTS + k], books[(int(clock[NEWEST]) - k) % SLOTS, side]
-            if k == 0:
-                for i in range(target.size):
-                    target[i] = weight * past[i]
-            else:
-                for i in range(target.size):
-                    target[i] += weight * past[i]
+@inner
+def _combine(books: Floats, clock: Floats, points: int, side: int, combined: Floats) -> None:
+    """The weighted sum of one side of the last `points` books."""
+    for i in range(combined.size):
+        combined[i] = 0.0
+    for k in range(points):
+        weight, past = clock[WEIGHTS + k], books[(int(clock[NEWEST]) - k) % SLOTS, side]
+        for i in range(combined.size):
+            combined[i] += weight * past[i]
 
 
-@summing_kernel
-def _total(orders: Floats) -> float:
-    total = 0.0
-    for i in range(orders.size):
-        total += orders[i]
-    return total
+@inner
+def _totals(book: Floats, inflow_a: Floats, inflow_b: Floats) -> tuple[float, float, float, float]:
+    depth_a = depth_b = arriving_a = arriving_b = 0.0
+    for i in range(inflow_a.size):
+        depth_a, arriving_a = depth_a + book[0, i], arriving_a + inflow_a[i]
+        depth_b, arriving_b = depth_b + book[1, i], arriving_b + inflow_b[i]
+    return depth_a, depth_b, arriving_a, arriving_b

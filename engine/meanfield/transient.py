@@ -21,7 +21,6 @@ _RATES: dict[str, Callable[[Market], stepper.Rates]] = {
     "gas": gas.rates_of,
     "order-book": order_book.rates_of,
 }
-_NO_TIMES, _NO_RECORD = np.empty(0), np.empty((2, 0, 0))
 
 
 class Integrator:
@@ -83,7 +82,7 @@ class Integrator:
             until = checks.number("until", until, self._time, checks.MAX_TIME)
         if not (max_steps is None or (type(max_steps) is int and 1 <= max_steps <= MAX_STEPS)):
             max_steps = checks.whole_number("max_steps", max_steps, 1, MAX_STEPS)
-        return self._run(until, max_steps, _NO_TIMES, _NO_RECORD)
+        return self._run(until, until, max_steps)
 
     def retune(self, market: Market) -> None:
         """Use the parameters of `market` from `time` on, keeping the book."""
@@ -98,23 +97,25 @@ class Integrator:
         self._tuned_at = self._time
         stepper.restart(self._clock)
 
-    def _run(self, until: float, max_steps: int | None, times: Floats, record: Floats) -> float:
-        target = until - self._tuned_at
+    def _record(self, times: Floats) -> Floats:
+        """Run a new integrator through `times`, and return its books as [side, time, bin]."""
+        record = np.empty((2, times.size, self._market.bins))
+        done = int(np.searchsorted(times, 0.0, side="right"))
+        record[0, :done], record[1, :done] = self.asks, self.bids
+        while done < times.size:
+            self._run(times.item(-1), times.item(done), None)
+            done = stepper.interpolate(self._books, self._clock, times, done, record)
+        return record
+
+    def _run(self, until: float, pause: float, max_steps: int | None) -> float:
+        end, stop, budget = until - self._tuned_at, pause - self._tuned_at, max_steps or MAX_STEPS
         healthy = stepper.advance(
-            self._rates,
-            self._books,
-            self._clock,
-            self._work,
-            target,
-            max_steps or MAX_STEPS,
-            self._tolerance,
-            times,
-            record,
+            self._rates, self._books, self._clock, self._work, end, stop, budget, self._tolerance
         )
         elapsed = self._clock.item(stepper.ELAPSED)
-        arrived = elapsed >= target
-        self._time = until if arrived else min(max(self._tuned_at + elapsed, self._time), until)
-        if not (healthy and (arrived or max_steps)):
+        reached = min(max(self._tuned_at + elapsed, self._time), until)
+        self._time = until if elapsed >= end else reached
+        if not (healthy and (elapsed >= stop or max_steps)):
             raise ArithmeticError(
                 f"the {self._model} equation could not be integrated past time {self._time:g} "
                 f"at tolerance {self._tolerance:g} for {self._market}"
@@ -140,8 +141,5 @@ def integrate(
     """
     integrator = Integrator(market, model, start, tolerance)
     times = checks.rising_times(times, market.bins)
-    record = np.empty((2, times.size, market.bins))
-    at_start = np.searchsorted(times, 0.0, side="right")
-    record[0, :at_start], record[1, :at_start] = integrator.asks, integrator.bids
-    integrator._run(float(times[-1]), None, times, record)
-    return Trajectory(times, market.prices, record[0], record[1])
+    asks, bids = integrator._record(times)
+    return Trajectory(times, market.prices, asks, bids)
