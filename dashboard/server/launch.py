@@ -1,0 +1,54 @@
+"""Starts the server. The order matters, so the heavy imports wait inside the functions."""
+
+import asyncio
+import logging
+import os
+import socket
+import threading
+
+from dashboard import admission
+from dashboard.server import kernel_cache, network, stopping
+from dashboard.server.settings import Settings
+
+
+def serve(settings: Settings) -> int:
+    """Serve until a signal ends the process."""
+    if settings.processes > 1 and not hasattr(os, "fork"):
+        raise ValueError(
+            f"--processes must be 1 on this system, which cannot fork; got {settings.processes}. "
+            "Start a server a core instead, each on its own port"
+        )
+    stopping.on_signals()
+    # From here on a browser that comes early waits, and is not refused.
+    listeners = network.listen(settings)
+    _prepare_process(settings)
+    if settings.warm or settings.processes > 1:
+        from dashboard.server import warming
+
+        print("Preparing the kernels; the first time, they must be compiled.", flush=True)
+        warming.before_viewers(every_page=settings.warm)
+    print(network.welcome(settings, listeners[0].getsockname()[1]), flush=True)
+    if settings.processes > 1:
+        from dashboard.server.processes import Dispatcher
+
+        Dispatcher(settings, listeners).run()
+    else:
+        asyncio.run(_serve_alone(settings, listeners))
+    return 0
+
+
+def _prepare_process(settings: Settings) -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
+    if settings.max_viewers is not None:
+        os.environ[admission.LIMIT_VARIABLE] = str(settings.max_viewers)
+    # OpenBLAS would start a thread a core at import: before a fork, and spinning against ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    kernel_cache.ensure_writable()
+
+
+async def _serve_alone(settings: Settings, listeners: list[socket.socket]) -> None:
+    from dashboard.server import application, warming
+
+    application.start(settings).add_sockets(listeners)
+    threading.Thread(target=warming.beside_viewers, name="warm-up", daemon=True).start()
+    await asyncio.Event().wait()

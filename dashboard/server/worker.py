@@ -1,0 +1,57 @@
+"""One of several server processes. Its connections come from the dispatcher."""
+
+import asyncio
+import socket
+from collections.abc import Callable
+from typing import Any
+
+from tornado.httputil import HTTPHeaders
+from tornado.iostream import IOStream
+from tornado.web import Application, OutputTransform
+
+from dashboard.server import application, stopping
+from dashboard.server.settings import Settings
+from dashboard.server.sockets import ViewerSocket
+
+REPORT_SECONDS = 0.1
+
+
+class _OneRequestEach(OutputTransform):
+    """Asks the client for a new connection each time, so that the dispatcher sees every page."""
+
+    def transform_first_chunk(
+        self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool
+    ) -> tuple[int, HTTPHeaders, bytes]:
+        headers.setdefault("Connection", "close")
+        return status_code, headers, chunk
+
+
+async def serve(
+    settings: Settings, process: int, line: socket.socket, report: Callable[[int], Any]
+) -> None:
+    """Serve the connections that arrive on `line`, and keep `report`ing the number of viewers."""
+    server = application.start(settings, process)
+    assert isinstance(server.request_callback, Application)
+    server.request_callback.add_transform(_OneRequestEach)
+
+    def receive() -> None:
+        try:
+            message, descriptors, _, _ = socket.recv_fds(line, 1, 1)
+        except ConnectionError:
+            stopping.leave()
+        if not message:
+            # The dispatcher is gone, however it ended.
+            stopping.leave()
+        for descriptor in descriptors:
+            connection = socket.socket(fileno=descriptor)
+            try:
+                address = connection.getpeername()
+            except OSError:
+                connection.close()
+            else:
+                server.handle_stream(IOStream(connection), address)
+
+    asyncio.get_running_loop().add_reader(line, receive)
+    while True:
+        report(len(ViewerSocket.connected))
+        await asyncio.sleep(REPORT_SECONDS)
