@@ -30,19 +30,19 @@ def solve(market: Market) -> Floats | None:
     delta = (max(rates.delta_a, LEAST_DELTA), max(rates.delta_b, LEAST_DELTA))
     work[SOURCE_A], work[SOURCE_B] = inflow[first][order], inflow[second][order]
     balance = Balance(delta[first], delta[second], kappa[first], kappa[second], rates.ratio)
-    if _descend(balance, book, work, np.empty(market.bins)) < 0:
+    if _descend(balance, book, work, np.empty(market.bins), MAX_SWEEPS) < 0:
         return None
     return book[order, order].copy()
 
 
 @kernel
-def _descend(balance: Balance, book: Floats, work: Floats, anchor: Floats) -> int:
+def _descend(balance: Balance, book: Floats, work: Floats, anchor: Floats, budget: int) -> int:
     """Returns the sweeps taken, or −1. A correction cut to nothing is a plain sweep, which
     always lowers F; so the cut is tightened until F falls, and relaxed when it does."""
     defect, traded = gas.sweep(balance, book, work)
     value = _functional(balance, book, work)
     limit, sweeps = 8.0, 1
-    while sweeps < MAX_SWEEPS:
+    while sweeps < budget:
         if defect <= TOLERANCE * traded:
             return sweeps
         largest = gas.newton_correction(balance, book, work)

@@ -21,6 +21,8 @@ PROPOSAL_WIDTH = 4.0
 """The largest change of ln(orders), in standard deviations of the bin at the present β."""
 RECORDS = 120
 MAX_MOVES = 10**10
+LEAST_START = 1e-6
+"""Moves multiply, so a bin that started empty would stay so."""
 FEWEST, MOST = 1e-290, 1e15
 """The orders that a bin may hold; F stays within the range of a double."""
 
@@ -62,7 +64,7 @@ def metropolis(
     sweeps = checks.whole_number("sweeps", sweeps, 1, MAX_MOVES // (2 * market.bins))
     generator = draws.generator(rng)
     start = np.ones((2, market.bins)) if start is None else start
-    book = np.maximum(checks.starting_book(start, market.bins), FEWEST)
+    book = np.maximum(checks.starting_book(start, market.bins), LEAST_START)
     ask, bid = sides(market)
     entry = np.array([ask.inflow / ask.removal, bid.inflow / bid.removal])
     cancelling = (ask.delta / ask.removal, bid.delta / bid.removal)

@@ -21,7 +21,8 @@ SLOTS = MAX_ORDER + 2
 KNOWN, SCRATCH = SLOTS, SLOTS + 1
 MAX_GROWTH = (0.0, 10.0, 2.0, 1.5, 1.25, 1.12)
 """By order: a step that grows faster than this, again and again, is unstable."""
-SAFETY = 0.8
+SAFETY = (0.0, 0.5, 0.8, 0.8, 0.8, 0.8)
+"""By order. First-order steps follow every restart, and their errors all have one sign."""
 DEPTH_FLOOR = 1e-6
 """Errors are relative to a side's total, or to this many orders if it holds fewer."""
 NEWTON_SHARE = 0.03
@@ -210,13 +211,14 @@ def _judge(
             own_error = error
         elif candidate > order and own_error > 1:
             break
-        growth = min(SAFETY * (error + 1e-30) ** (-1 / (candidate + 1)), MAX_GROWTH[candidate])
+        growth = SAFETY[candidate] * (error + 1e-30) ** (-1 / (candidate + 1))
+        growth = min(growth, MAX_GROWTH[candidate])
         useful = min(growth, span / step)
         if useful > best_growth or (useful == best_growth and error < best_error):
             best_growth, best_error = useful, error
             clock[ORDER], clock[NEXT_STEP] = candidate, step * max(growth, 0.1)
     if own_error > 1:
-        clock[NEXT_STEP] = min(clock[NEXT_STEP], SAFETY * step)
+        clock[NEXT_STEP] = min(clock[NEXT_STEP], 0.8 * step)
     return own_error <= 1
 
 
