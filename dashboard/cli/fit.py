@@ -11,9 +11,9 @@ from engine.data.vocabulary import ROLES
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "Adverts have the columns date (or time), side, price and optionally size. An event log has "
-        "time, event, order, side, price, size, counterparty and optionally market. Limits: "
-        f"{MAX_BYTES / 1e6:g} MB, also after unpacking, and {MAX_ROWS:,} rows."
+        "Adverts have the columns date (or time), side, price and optionally size. An event "
+        "log has time, event, order, side, price, size, counterparty and optionally market. "
+        f"Limits: {MAX_BYTES / 1e6:g} MB, also after unpacking, and {MAX_ROWS:,} rows."
     )
     parser.add_argument(
         "file", metavar="FILE", help="CSV, TSV or xlsx, gzipped or not; - for stdin"
@@ -25,7 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=_assignment,
         action="append",
         default=[],
-        help=f"give a role to a column, or with no HEADER to none; repeat for each of: {', '.join(ROLES)}",
+        help="give a role to a column, or with no HEADER to none; repeat for each of: "
+        + ", ".join(ROLES),
     )
     parser.add_argument("--decimal", choices=DECIMALS, help="the decimal mark, if 1,234 is unclear")
     parser.add_argument("--dates", choices=DATE_ORDERS, help="how to read 01/02/2024, if unclear")

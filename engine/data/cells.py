@@ -5,6 +5,7 @@ decides (see `conventions`).
 """
 
 import re
+import unicodedata
 from datetime import UTC, date, datetime
 from functools import lru_cache
 from math import nan
@@ -59,11 +60,11 @@ class _Spanish(parser.parserinfo):
     ]
     WEEKDAYS = [  # noqa: RUF012
         ("lunes", "lun"),
-        ("martes",),
-        ("miércoles", "miercoles", "mié"),
+        ("martes", "martes"),  # "mar" is March.
+        ("miércoles", "mié"),
         ("jueves", "jue"),
         ("viernes", "vie"),
-        ("sábado", "sabado", "sáb"),
+        ("sábado", "sáb"),
         ("domingo", "dom"),
     ]
 
@@ -90,7 +91,7 @@ def _decorated_number(text: str) -> tuple[float, int]:
         return nan, EMPTY
     if len(text) > 60:
         return nan, BAD
-    text = _DECORATION.sub("", text.replace("−", "-")).strip()
+    text = _DECORATION.sub("", _narrow(text).replace("−", "-")).strip()
     if _DOUBTFUL.fullmatch(text):
         return float(text.replace(",", ".")), COMMA_OR_GROUP if "," in text else POINT_OR_GROUP
     if _SPACED.fullmatch(text):
@@ -105,6 +106,11 @@ def _decorated_number(text: str) -> tuple[float, int]:
     return nan, BAD
 
 
+def _narrow(text: str) -> str:
+    """Full-width digits and marks, and no-break spaces, as their ordinary selves."""
+    return unicodedata.normalize("NFKC", text)
+
+
 def moment(cell: str) -> tuple[float, int, float]:
     """A time, its spelling, and its value if the month comes first.
 
@@ -114,7 +120,7 @@ def moment(cell: str) -> tuple[float, int, float]:
         value, spelling = number(cell)
         if spelling != BAD:
             return value, spelling, value
-    text = cell.strip().lstrip("'")
+    text = _narrow(cell).strip().lstrip("'")
     if len(text) > 60:
         return nan, BAD, nan
     try:
@@ -189,10 +195,10 @@ def midnight(year: int, month: int, day: int) -> float:
 
 
 def identity(cell: str) -> int:
-    """A key that is equal for equal names, also where a spreadsheet made 1200 into 1,200 or 1200.0."""
+    """A key that is equal for equal names, even if a program made 1200 into 1,200 or 1200.0."""
     text = cell.strip()
     if not text.isdecimal():
-        text = text.casefold()
+        text = _narrow(text).casefold()
         if text in BLANKS:
             return NO_ORDER
         text = _ZERO_FRACTION.sub("", text)

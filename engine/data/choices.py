@@ -22,7 +22,7 @@ from engine.data.table import Flags
 
 # Past these, evenly spaced trades stand for all. That widens the interval and keeps it valid.
 MAX_TRADES = 50_000
-MAX_ENTRIES = 2_000_000
+MAX_ENTRIES = 1_500_000
 MAX_LOOKS = 300_000_000
 """Moments × resting orders."""
 _BLOCK_LOOKS = 1_000_000
@@ -61,7 +61,7 @@ def affordable_stride(ledger: Ledger, positions: Counts, most: int) -> float:
 
 
 def books_at(ledger: Ledger, positions: Counts) -> Iterator[tuple[slice, Counts, Flags]]:
-    """The book at each position, in blocks: (positions, orders by price, resting[position, order])."""
+    """The books, in blocks: (which positions, orders by price, resting[position, order])."""
     first, last = _spans(ledger, positions)
     seen = np.flatnonzero(first < last)
     first_seen = first[seen]
@@ -114,7 +114,7 @@ def _just_arrived(ledger: Ledger, trades: Counts) -> tuple[Flags, Flags]:
 
 
 def _offered(ledger: Ledger, trades: Counts, orders: Counts, resting: Flags) -> tuple[Flags, int]:
-    """offered[trade, order], and how many trades seem to pass over an offer of doubtful presence."""
+    """offered[trade, order], and how many trades seem to pass over a tied offer."""
     now = ledger.tick[ledger.trade_at[trades]][:, None]
     ask, bid = ledger.trade_ask[trades][:, None], ledger.trade_bid[trades][:, None]
     new_ask, new_bid = (flags[:, None] for flags in _just_arrived(ledger, trades))

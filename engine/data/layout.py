@@ -92,7 +92,8 @@ def _head(grid: Grid) -> list[list[str]]:
 def _header_score(row: list[str], named: Mapping[str, str]) -> tuple[int, int]:
     """The header names the most roles or, failing that, is the first of the fullest rows."""
     cells = [cell for cell in row[: MAX_COLUMNS + 1] if cell.strip()]
-    roles = {named.get(plain(cell)) or role_of(cell) for cell in cells} - {None}
+    words = [cell for cell in cells if not cell[0].isdigit()] if len(cells) > 1 else []
+    roles = {named.get(plain(cell)) or role_of(cell) for cell in words} - {None}
     return (len(roles) if len(roles) > 1 else 0, len(cells))
 
 

@@ -1,4 +1,4 @@
-"""The likelihood of ψ: each trade picks its pair with probability proportional to e^{ψ (bid − ask)}.
+"""The likelihood of ψ: each trade picks its pair with odds proportional to e^{ψ (bid − ask)}.
 
 Where prices were rounded, an ask and a bid that look equal may not have been compatible. So pairs
 at equal prices get a weight θ ≤ 1, which is fitted at each ψ. The result is concave in ψ.
@@ -29,7 +29,7 @@ class Likelihood:
         log_pairs, equal, narrowest, _ = self._sums(0.0)
         self._has_equal = equal > 0
         self._log_equal = np.log(equal[self._has_equal])
-        self._took_equal = int((self._gain == 0).sum())
+        self.took_equal = int((self._gain == 0).sum())
 
         first, is_bid = choices.starts[:-1], choices.is_bid
         asks = np.where(present & ~is_bid, choices.price, np.inf)
@@ -46,7 +46,7 @@ class Likelihood:
 
     def __call__(self, psi: float) -> float:
         log_totals, log_theta = self._log_totals(psi)
-        return float((psi * self._gain - log_totals).sum() + self._took_equal * log_theta)
+        return float((psi * self._gain - log_totals).sum() + self.took_equal * log_theta)
 
     def equal_weight(self, psi: float) -> float:
         """θ at this ψ."""
@@ -65,7 +65,7 @@ class Likelihood:
         if self._took_worst.all():
             return -math.inf, math.nan
         found = optimize.minimize_scalar(
-            lambda x: -self(x * self._scale), bracket=(0, 1), options={"xtol": 1e-6}
+            lambda x: -self(x * self._scale), bracket=(0, 1), options={"xtol": 1e-5}
         )
         return float(found.x * self._scale), -float(found.fun)
 
@@ -83,7 +83,7 @@ class Likelihood:
             if self(outside) < top - drop:
                 return float(
                     optimize.brentq(
-                        lambda x: self(x) - top + drop, inside, outside, xtol=1e-7 * step
+                        lambda x: self(x) - top + drop, inside, outside, xtol=1e-5 * step
                     )
                 )
             inside, step = outside, 3 * step
@@ -118,7 +118,7 @@ class Likelihood:
         odds = self._log_equal - unequal
 
         def slope(log_theta: float) -> float:
-            return float(self._took_equal - special.expit(log_theta + odds).sum())
+            return float(self.took_equal - special.expit(log_theta + odds).sum())
 
         least = math.log(LEAST_EQUAL_WEIGHT)
         if slope(0.0) >= 0:

@@ -9,7 +9,7 @@ from engine.arrays import Counts
 from engine.data import choices
 from engine.data.ledger import CANCELLED, Ledger
 
-MAX_ARRIVALS = 40_000
+MAX_ARRIVALS = 20_000
 """The pair weight is integrated over the pairs of at most this many evenly spaced arrivals."""
 INSTANT_SHARE = 0.99
 

@@ -11,7 +11,6 @@ from engine.data.simulation import Simulation
 from engine.data.trades import Trading
 
 FORMAT_VERSION = 1
-LISTED_GHOSTS = 1000
 _WIDTH = 96
 
 
@@ -117,10 +116,10 @@ def _trades(trading: Trading) -> dict[str, Any]:
         "best_share_by_chance": trading.best_by_chance,
         "tied_better_offer": trading.tied_better,
         "tied_both_orders": trading.both_new,
-        "ghost_count": len(trading.ghosts),
+        "ghost_count": trading.ghost_count,
         "ghosts": [
             {"order": ghost.name, "row": ghost.row, "passed_over": ghost.passed_over}
-            for ghost in trading.ghosts[:LISTED_GHOSTS]
+            for ghost in trading.ghosts
         ],
         "curve": {"psi": trading.curve[0].tolist(), "log_likelihood": trading.curve[1].tolist()},
     }

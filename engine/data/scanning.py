@@ -1,5 +1,7 @@
 """One pass over a table's rows, in batches, so that its text is never all in memory as cells."""
 
+import json
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -17,11 +19,27 @@ from engine.data.conventions import Column
 from engine.data.layout import Layout
 from engine.data.source import Grid
 
-BATCH_CELLS = 30_000
+BATCH_CELLS = 8000
 MAX_MARKETS = 50_000
 
 _NUMBER = np.dtype([("value", float), ("spelling", np.int8)])
 _MOMENT = np.dtype([("value", float), ("spelling", np.int8), ("month_first", float)])
+
+
+class OrderNames:
+    """Orders' names as the file spells them, packed, since only a few are ever looked up."""
+
+    def __init__(self) -> None:
+        self._first_rows: list[int] = []
+        self._batches: list[tuple[NDArray[np.int32], str]] = []
+
+    def add(self, rows: NDArray[np.int32], names: Sequence[str]) -> None:
+        self._first_rows.append(int(rows[0]))
+        self._batches.append((rows, json.dumps(names, separators=(",", ":"))))
+
+    def in_row(self, row: int) -> str:
+        rows, packed = self._batches[bisect_right(self._first_rows, row) - 1]
+        return json.loads(packed)[np.searchsorted(rows, row)].strip()[:80]
 
 
 @dataclass
@@ -34,6 +52,7 @@ class Scan:
     """Rows with more cells than the header, whose values may sit in the wrong columns."""
     numeric: dict[str, Column]
     coded: dict[str, NDArray[Any]]
+    names: OrderNames
     unknown_words: dict[str, str]
     """The first unknown word of the sides and of the events."""
 
@@ -44,7 +63,7 @@ def scan(grid: Grid, layout: Layout) -> Scan:
     rows = islice(grid.rows(), layout.header_row, None)
     while batch := list(islice(rows, BATCH_CELLS // len(layout.headers))):
         scanner.add(batch)
-        if scanner.hopeless():
+        if scanner.hopeless:
             break
     return scanner.finish()
 
@@ -58,7 +77,10 @@ class _Scanner:
             if layout.kind == "events" or role not in ("order", "counterparty")
         }
         self.last_row = layout.header_row
-        self.parts: dict[str, list[NDArray[Any]]] = defaultdict(list)
+        self.hopeless = False
+        """The first batch has no readable time, so reading on would only delay the refusal."""
+        self.buffers: dict[str, tuple[bytearray, np.dtype[Any]]] = {}
+        self.names = OrderNames()
         self.examples: dict[str, dict[int, tuple[int, str]]] = defaultdict(dict)
         self.unknown_words: dict[str, str] = {}
         self.markets: dict[str, int] = {}
@@ -82,13 +104,15 @@ class _Scanner:
         filled = list(map(bool, map(str.strip, map("".join, batch))))
         if not all(filled):
             batch, rows = list(compress(batch, filled)), rows[filled]
+        if not batch:
+            return
         width = len(self.layout.headers)
         overlong = np.zeros(len(batch), bool)
         for index in np.flatnonzero(np.fromiter(map(len, batch), int) != width):
             overlong[index] = bool("".join(batch[index][width:]).strip())
             batch[index] = batch[index][:width] + [""] * (width - len(batch[index]))
-        self.parts["rows"].append(rows)
-        self.parts["overlong"].append(overlong)
+        self._append("rows", rows)
+        self._append("overlong", overlong)
         for role, column in self.roles.items():
             self._add_column(role, list(map(itemgetter(column), batch)), rows)
 
@@ -100,13 +124,19 @@ class _Scanner:
             self._check_quotes(role, texts, rows)
         distinct = np.fromiter(map(read, places), dtype, len(places))
         values = distinct[np.fromiter(map(places.__getitem__, texts), np.intp, len(texts))]
-        self.parts[role].append(values)
-        if role == "order":
-            self.parts["name"].append(np.array(texts, np.dtypes.StringDType()))
-        elif dtype in (_NUMBER, _MOMENT):
+        for part in values.dtype.names or ():
+            self._append(f"{role} {part}", values[part])
+        if values.dtype.names:
+            first_times = dtype is _MOMENT and role not in self.examples and len(texts) > 50
+            if first_times and not {"date", "time"} <= self.roles.keys():
+                self.hopeless = bool((distinct["spelling"] == cells.BAD).all())
             for spelling in set(distinct["spelling"].tolist()) - self.examples[role].keys():
                 first = int(np.argmax(values["spelling"] == spelling))
                 self.examples[role][spelling] = (int(rows[first]), texts[first])
+            return
+        self._append(role, values)
+        if role == "order":
+            self.names.add(rows, texts)
         elif role in ("side", "event") and role not in self.unknown_words:
             for text in compress(places, distinct < 0):
                 if text.strip():
@@ -129,30 +159,28 @@ class _Scanner:
             )
         return code
 
-    def hopeless(self) -> bool:
-        """Whether a whole batch has no readable time: the rest would only delay the refusal."""
-        latest = self.parts["time" if "time" in self.roles else "date"][-1]["spelling"]
-        every = len(self.parts["rows"]) == 1 and latest.size > 50
-        return every and bool((latest == cells.BAD).all())
-
     def finish(self) -> Scan:
-        if not sum(map(len, self.parts["rows"])):
+        rows = self._array("rows")
+        if not rows.size:
             raise ValueError(
                 f"The file has no rows below its header in row {self.layout.header_row}"
             )
-        arrays = {name: np.concatenate(self.parts.pop(name)) for name in list(self.parts)}
         numeric = {}
-        for role in [role for role in ("date", "time", "price", "size") if role in arrays]:
-            read = arrays.pop(role)
-            values = read["value"].copy()
-            doubt = cells.EITHER_FIRST in self.examples[role]
-            numeric[role] = Column(
-                self.layout.columns[role],
-                values,
-                read["spelling"].copy(),
-                read["month_first"].copy() if doubt else values,
-                self.examples[role],
-            )
-        rows, overlong = arrays.pop("rows"), arrays.pop("overlong")
+        for role, examples in self.examples.items():
+            values = self._array(f"{role} value")
+            doubt = role in ("date", "time") and cells.EITHER_FIRST in examples
+            month_first = self._array(f"{role} month_first") if doubt else values
+            spellings = self._array(f"{role} spelling")
+            header = self.layout.columns[role]
+            numeric[role] = Column(header, values, spellings, month_first, examples)
+        coded = {role: self._array(role) for role in self.roles if role not in numeric}
         empty = self.last_row - self.layout.header_row - rows.size
-        return Scan(rows, empty, overlong, numeric, arrays, self.unknown_words)
+        overlong = self._array("overlong")
+        return Scan(rows, empty, overlong, numeric, coded, self.names, self.unknown_words)
+
+    def _append(self, name: str, values: NDArray[Any]) -> None:
+        # One growing buffer: thousands of small arrays, joined later, would double the memory.
+        self.buffers.setdefault(name, (bytearray(), values.dtype))[0].extend(values.tobytes())
+
+    def _array(self, name: str) -> NDArray[Any]:
+        return np.frombuffer(*self.buffers[name]) if name in self.buffers else np.zeros(0)

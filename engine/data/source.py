@@ -140,7 +140,7 @@ def _encoding(data: bytes) -> tuple[str, str]:
     for codec, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
         if head[high::2].count(0) > len(head) / 4 and not head[low::2].count(0):
             return codec, "UTF-16"
-    if 0 in head or head.startswith(b"%PDF"):
+    if head.count(0) > 3 or head.startswith(b"%PDF"):
         raise ValueError(f"The file is not text or a workbook. {_READABLE}")
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:

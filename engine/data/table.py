@@ -11,7 +11,7 @@ from engine.arrays import Counts, Floats
 from engine.data import cells, conventions
 from engine.data.conventions import Column
 from engine.data.layout import Layout
-from engine.data.scanning import Scan, scan
+from engine.data.scanning import OrderNames, Scan, scan
 from engine.data.skipped import Skip, skip
 from engine.data.source import Grid
 from engine.data.vocabulary import NEW, TRADE
@@ -41,7 +41,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Table:
-    """Adverts are a log of `new` events whose `order`, `counterparty` and `name` are empty."""
+    """Adverts are a log of `new` events whose `order` and `counterparty` are empty."""
 
     row: NDArray[np.int32]
     market: NDArray[np.int32]
@@ -53,8 +53,7 @@ class Table:
     """NaN where it is not given."""
     order: Counts
     counterparty: Counts
-    name: NDArray[Any]
-    """The order's name as the file spells it."""
+    names: OrderNames
 
 
 def read(
@@ -75,8 +74,11 @@ def read(
     market = found.coded.pop("market", np.zeros(count, np.int32))
     usable, skipped = _usable(found, time, layout)
 
-    keep = np.flatnonzero(usable)
+    keep: Any = np.flatnonzero(usable)
     keep = _in_log_order(keep, market, time, found.rows) if events else _by_time(keep, market, time)
+    size = keep.size
+    if size == count and (np.diff(keep) > 0).all():
+        keep = slice(None)  # A clean file needs no second copy.
     time = time[keep]
     start = float(time.min())
     unit = conventions.OWN_UNIT if kind == "number" else "second"
@@ -88,7 +90,7 @@ def read(
     def taken(role: str, absent: Any) -> Any:
         if role in found.numeric:
             return found.numeric.pop(role).values[keep]
-        return found.coded.pop(role)[keep] if role in found.coded else np.full(keep.size, absent)
+        return found.coded.pop(role)[keep] if role in found.coded else np.full(size, absent)
 
     table = Table(
         found.rows[keep],
@@ -98,8 +100,9 @@ def read(
         taken("side", -1),
         taken("price", np.nan),
         taken("size", np.nan),
-        *(taken(role, cells.NO_ORDER) for role in ("order", "counterparty")),
-        taken("name", ""),
+        taken("order", cells.NO_ORDER),
+        taken("counterparty", cells.NO_ORDER),
+        found.names,
     )
     dated = start if kind == "date" else None
     return table, Reading(layout, decimal, described, unit, dated, count, found.empty_rows, skipped)

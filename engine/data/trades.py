@@ -13,7 +13,8 @@ from engine.data.likelihood import Likelihood
 from engine.data.table import Flags, Table
 
 ESTIMATED, ORDER_BOOK, NOT_IDENTIFIED = "estimated", "order-book", "not-identified"
-CURVE_POINTS = 41
+CURVE_POINTS = 25
+NAMED_GHOSTS = 1000
 
 
 class Ghost(NamedTuple):
@@ -46,7 +47,10 @@ class Trading:
     both_new: int
     tied_better: int
     equal_weight: float
+    """θ, where enough trades were at equal prices to show it; else 1."""
+    ghost_count: int
     ghosts: list[Ghost]
+    """The most passed over, first."""
 
 
 def study(table: Table, ledger: Ledger, mistyped: Flags) -> Trading:
@@ -62,6 +66,7 @@ def study(table: Table, ledger: Ledger, mistyped: Flags) -> Trading:
     if verdict == ESTIMATED and not instant:
         kappa = rates.meeting(ledger, lost, psi, equal_weight)
     had_choice = likelihood.had_choice
+    worst = np.argsort(-passes, kind="stable")[:NAMED_GHOSTS]
     return Trading(
         verdict=verdict,
         psi=psi,
@@ -80,16 +85,17 @@ def study(table: Table, ledger: Ledger, mistyped: Flags) -> Trading:
         ),
         both_new=offered.both_new,
         tied_better=offered.tied_better,
-        equal_weight=equal_weight,
+        equal_weight=equal_weight if likelihood.took_equal >= 10 else 1.0,
+        ghost_count=lost.size,
         ghosts=[
             Ghost(
-                str(table.name[at]).strip()[:80],
+                table.names.in_row(table.row[at]),
                 int(table.row[at]),
                 "bid" if table.side[at] else "ask",
                 float(table.price[at]),
                 int(count),
             )
-            for at, count in zip(ledger.enter[lost], passes, strict=True)
+            for at, count in zip(ledger.enter[lost[worst]], passes[worst], strict=True)
         ],
     )
 

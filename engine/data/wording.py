@@ -218,16 +218,16 @@ def set_aside(measured: Measurement) -> list[str]:
 def _trading_notes(trading: Trading) -> list[str]:
     notes = []
     if trading.ghosts:
-        worst = sorted(trading.ghosts, key=lambda ghost: -ghost.passed_over)[:LISTED_GHOSTS]
+        worst = trading.ghosts[:LISTED_GHOSTS]
         listed = "; ".join(
             f"{ghost.side} {brief(ghost.name)} at {figure(ghost.price, 6)} (row {ghost.row}), "
-            f"passed over {counted(ghost.passed_over, 'time')}"
+            f"{counted(ghost.passed_over, 'time')}"
             for ghost in worst
         )
-        more = f"; and {rest:,} more" if (rest := len(trading.ghosts) - len(worst)) else ""
+        more = f"; and {rest:,} more" if (rest := trading.ghost_count - len(worst)) else ""
         notes.append(
-            f"{counted(len(trading.ghosts), 'ghost order')} outlived all that the other trades "
-            f"make credible, as when a deletion is lost: {listed}{more}."
+            f"{counted(trading.ghost_count, 'ghost order')}, passed over far more than the other "
+            f"trades make credible, as when a deletion is lost: {listed}{more}."
         )
     if trading.tied_better:
         notes.append(
