@@ -1,0 +1,1 @@
+"""A grid of markets, measured on local cores or a Dask cluster and kept in a CSV file."""

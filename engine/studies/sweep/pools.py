@@ -1,0 +1,78 @@
+"""Where runs are done: this machine's cores, or a Dask cluster. Both give standard futures."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from multiprocessing.pool import ThreadPool
+from typing import Any, NamedTuple
+
+from engine import checks
+from engine.stochastic.ensemble import MAX_WORKERS
+
+CONNECT_SECONDS = 10
+CLUSTER_BACKLOG = 2000
+"""Tasks handed to a scheduler at a time; enough for any workers that join later."""
+
+
+class Pool(NamedTuple):
+    submit: Callable[..., Future[Any]]
+    backlog: int
+    """How many unfinished tasks to keep submitted."""
+    workers: Callable[[], int]
+    crashes: tuple[type[Exception], ...] = ()
+    """Errors that blame one task for the death of its workers; any other blames the pool."""
+
+
+@contextmanager
+def local_pool(workers: int | None = None) -> Iterator[Pool]:
+    """Threads, since the kernels release the GIL; by default one for each core."""
+    count = checks.whole_number("workers", _cores() if workers is None else workers, 1, MAX_WORKERS)
+    # Unlike an executor's, these threads do not hold up Ctrl-C until their runs end.
+    with ThreadPool(count) as threads:
+
+        def submit(task: Callable[..., Any], *arguments: Any) -> Future[Any]:
+            future: Future[Any] = Future()
+            threads.apply_async(task, arguments, {}, future.set_result, future.set_exception)
+            return future
+
+        yield Pool(submit, 2 * count, lambda: count)
+
+
+@contextmanager
+def dask_pool(address: str) -> Iterator[Pool]:
+    """The workers of the scheduler at `address`. It gives a dead worker's tasks to the others."""
+    try:
+        import distributed
+    except ImportError:
+        raise ValueError(
+            "a scheduler needs Dask, which is not installed; install it with "
+            "pip install 'market-continuum[dask]'"
+        ) from None
+    # Its own log would bury the one line that says what went wrong.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    if not address.strip():
+        raise ValueError("scheduler must be an address like tcp://HOST:8786; got an empty one")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except OSError:
+        raise ConnectionError(
+            f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} s; check the "
+            "address, and that `dask scheduler` is running"
+        ) from None
+    except ValueError as error:
+        raise ValueError(
+            f"scheduler must be an address like tcp://HOST:8786; got {address!r} ({error})"
+        ) from None
+    try:
+        submit = client.get_executor(pure=False).submit
+        crashes = (distributed.KilledWorker,)
+        yield Pool(submit, CLUSTER_BACKLOG, lambda: len(client.nthreads()), crashes)
+    finally:
+        client.close()
+
+
+def _cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return min(len(allowed(0)) if allowed else os.cpu_count() or 1, MAX_WORKERS)
