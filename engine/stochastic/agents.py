@@ -14,7 +14,7 @@ from engine import checks
 from engine.arrays import Counts, Floats
 from engine.market import Market, sides
 from engine.results import Trajectory
-from engine.stochastic.draws import Seed, generator, new_stream
+from engine.stochastic.draws import Seed, child_seed, generator
 from engine.stochastic.inputs import check_model, whole_orders
 from engine.stochastic.matching import NEW, NOBODY, TRADE, History, match
 from engine.stochastic.orders import ASK, BID, Orders, draw_orders
@@ -87,7 +87,7 @@ def _run(
     book = whole_orders(start, market.bins)
     _check_size(market, duration, int(book.sum()))
     rng = generator(rng)
-    meetings = generator(np.random.SeedSequence(new_stream(rng).tolist()))
+    meetings = generator(child_seed(rng))
     orders = draw_orders(market, duration, book, rng)
     priority = model == "order-book"
     return orders, match(orders, duration, priority, market.kappa, market.psi, meetings)

@@ -1,21 +1,32 @@
-"""Random numbers inside kernels, from a generator whose state is a plain array.
+"""Random numbers inside the kernels, from a stream whose whole state is one array.
 
-Calling a NumPy Generator from a kernel costs more than the rest of an event, and handing it over
-costs more than a frame. So the kernels carry their own copy of NumPy's SFC64.
+Calling a NumPy Generator would cost more than the rest of an event. Instead, 64 copies of NumPy's
+SFC64 generator step side by side, which compiles to vector instructions, and fill a pool of random
+words. A kernel reads the pool with a cursor of its own.
 """
 
 import math
 from numbers import Integral
+from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from engine import checks
-from engine.arrays import Floats
+from engine.arrays import Counts, Floats
+from engine.stochastic.compiling import inlined, kernel, unsigned
 
 Seed = int | np.random.SeedSequence | np.random.Generator
 Words = NDArray[np.uint64]
+
+POOL = 256
+LANES = 64
+_SPARE_LANE = LANES
+"""One more generator, for the rare draws that need more than one word."""
+_STRIDE = LANES + 8
+_A, _B, _C, _COUNTER = (POOL + row * _STRIDE for row in range(4))
+STREAM_WORDS = POOL + 4 * _STRIDE
+"""A stream is the pool, then each of the four state words of every generator."""
 
 
 def generator(rng: Seed) -> np.random.Generator:
@@ -28,27 +39,48 @@ def generator(rng: Seed) -> np.random.Generator:
     return np.random.default_rng(rng)
 
 
-def new_stream(rng: Seed) -> Words:
-    """The state of a new generator, drawn from `rng`."""
-    return generator(rng).integers(0, 2**64, size=4, dtype=np.uint64)
+def random_words(rng: Seed, size: int) -> Words:
+    """Words drawn from `rng`. STREAM_WORDS of them are a new stream with a full pool."""
+    return generator(rng).integers(0, 2**64, size=size, dtype=np.uint64)
 
 
-@njit(nogil=True, cache=True, forceinline=True)
-def bits(stream: Words) -> np.uint64:
-    """64 random bits: one step of Doty-Humphrey's Small Fast Chaotic generator."""
-    a, b, c, counter = stream[0], stream[1], stream[2], stream[3]
-    drawn = a + b + counter
-    stream[0] = b ^ (b >> np.uint64(11))
-    stream[1] = c + (c << np.uint64(3))
-    stream[2] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + drawn
-    stream[3] = counter + np.uint64(1)
-    return drawn
+def child_seed(rng: Seed) -> np.random.SeedSequence:
+    """A seed drawn from `rng`, for numbers that are independent of its later ones."""
+    return np.random.SeedSequence(random_words(rng, 4).tolist())
 
 
-@njit(nogil=True, cache=True, forceinline=True)
-def uniform(stream: Words) -> float:
-    """A multiple of 2⁻⁵³ in [0, 1)."""
-    return float(np.int64(bits(stream) >> np.uint64(11))) * 2.0**-53
+@inlined
+def _next_word(stream: Words, lane: int) -> np.uint64:
+    """One step of Doty-Humphrey's Small Fast Chaotic generator."""
+    a, b, c = stream[_A + lane], stream[_B + lane], stream[_C + lane]
+    word = a + b + stream[_COUNTER + lane]
+    stream[_A + lane] = b ^ (b >> unsigned(11))
+    stream[_B + lane] = c + (c << unsigned(3))
+    stream[_C + lane] = ((c << unsigned(24)) | (c >> unsigned(40))) + word
+    stream[_COUNTER + lane] += unsigned(1)
+    return word
+
+
+@inlined
+def with_words(stream: Words, cursor: int, needed: int) -> int:
+    """Return a cursor that has `needed` unread words before it, refilling the pool if need be."""
+    if cursor <= POOL - needed:
+        return cursor
+    for batch in range(POOL // LANES):
+        for lane in range(LANES):
+            stream[batch * LANES + lane] = _next_word(stream, lane)
+    return 0
+
+
+@inlined
+def _fraction(word: np.uint64) -> float:
+    return float(np.int64(word >> unsigned(11))) * 2.0**-53
+
+
+@inlined
+def uniform(stream: Words, cursor: int) -> float:
+    """A multiple of 2⁻⁵³ in [0, 1). Like every draw here, it reads one word."""
+    return _fraction(stream[unsigned(cursor)])
 
 
 _LAYERS = 256
@@ -68,34 +100,37 @@ _WIDTHS = _layer_widths()
 _HEIGHTS = np.exp(-_WIDTHS)
 
 
-@njit(nogil=True, cache=True, forceinline=True)
-def exponential(stream: Words) -> float:
-    """An exponential number of mean 1, by the ziggurat method: exact, and rarely a logarithm."""
-    passed = 0.0
-    while True:
-        drawn = bits(stream)
-        layer = np.int64(drawn & np.uint64(_LAYERS - 1))
-        x = float(np.int64(drawn >> np.uint64(11))) * 2.0**-53 * _WIDTHS[layer]
-        if x < _WIDTHS[layer + 1]:
-            return passed + x
-        if layer == 0:
-            passed += _TAIL_START  # the tail of an exponential is the exponential again
-        else:
-            low, high = _HEIGHTS[layer], _HEIGHTS[layer + 1]
-            if low + uniform(stream) * (high - low) < math.exp(-x):
-                return passed + x
+@inlined
+def exponential(stream: Words, cursor: int) -> float:
+    """An exponential number of mean 1, by the ziggurat method: exact, and seldom a logarithm."""
+    word = stream[unsigned(cursor)]
+    layer = np.int64(word & unsigned(_LAYERS - 1))
+    x = _fraction(word) * _WIDTHS[layer]
+    if x < _WIDTHS[layer + 1]:
+        return x
+    if layer > 0:
+        low, high = _HEIGHTS[layer], _HEIGHTS[layer + 1]
+        if low + _fraction(_next_word(stream, _SPARE_LANE)) * (high - low) < math.exp(-x):
+            return x
+    # A rejected point starts afresh, and the tail of an exponential is the exponential again.
+    fresh = -math.log(1 - _fraction(_next_word(stream, _SPARE_LANE)))
+    return fresh if layer > 0 else _TAIL_START + fresh
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
-def fill_alias_table(weights: Floats, table: Floats, stack: NDArray[np.int64]) -> None:
-    """Fill `table[k] = (chance of keeping k, its alias)`, by Vose's method.
+ALIAS_COLUMN = np.dtype([("limit", "i8"), ("outcome", "i4", 2)], align=True)
+"""A column gives its first outcome with the chance `limit` / 2⁶³, and else its second."""
 
-    The `weights` have a mean of 1. `stack` is scratch space of the same length.
+
+@kernel
+def fill_alias_table(weights: Floats, table: NDArray[Any], stack: Counts) -> None:
+    """Fill `table` by Vose's method. The three arrays have one length, a power of two.
+
+    The `weights` have a mean of 1. They and the `stack` are overwritten.
     """
     size = weights.size
     heaviest, light, heavy = 0, 0, size  # light entries stack up from 0, heavy ones down
     for k in range(size):
-        table[k, 0], table[k, 1] = weights[k], k
+        table[k].limit, table[k].outcome[0], table[k].outcome[1] = 0, k, k
         if weights[k] > weights[heaviest]:
             heaviest = k
         if weights[k] < 1:
@@ -107,22 +142,21 @@ def fill_alias_table(weights: Floats, table: Floats, stack: NDArray[np.int64]) -
     while light > 0:
         light -= 1
         short = stack[light]
-        if heavy == size:
-            table[short, 1] = heaviest  # left over by rounding; a weight of 0 stays impossible
-            continue
-        donor = stack[heavy]
-        table[short, 1] = donor
-        table[donor, 0] = (table[donor, 0] - 1) + table[short, 0]
-        if table[donor, 0] < 1:
-            heavy += 1
-            stack[light] = donor
-            light += 1
+        # A light entry is left with no donor only by rounding, and then lacks next to nothing.
+        donor = stack[heavy] if heavy < size else heaviest
+        table[short].limit, table[short].outcome[1] = int(weights[short] * 2.0**63), donor
+        if heavy < size:
+            weights[donor] = (weights[donor] - 1) + weights[short]
+            if weights[donor] < 1:
+                heavy += 1
+                stack[light] = donor
+                light += 1
 
 
-@njit(nogil=True, cache=True, forceinline=True)
-def from_alias_table(table: Floats, stream: Words) -> int:
+@inlined
+def from_alias_table(table: NDArray[Any], stream: Words, cursor: int) -> int:
     """An index drawn in proportion to the table's weights, in constant time."""
-    spot = uniform(stream) * table.shape[0]
-    column = int(spot)
-    alias = int(table[np.uint64(column), 1])
-    return column if spot - column < table[np.uint64(column), 0] else alias
+    word = np.int64(stream[unsigned(cursor)] >> unsigned(1))
+    column = table[unsigned(word & (table.size - 1))]
+    # Indexing by the comparison, where an `if` would be a jump that no processor can predict.
+    return column.outcome[unsigned(word >= column.limit)]

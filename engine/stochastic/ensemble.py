@@ -18,7 +18,7 @@ from engine import checks
 from engine.arrays import Floats
 from engine.market import Market
 from engine.results import Trajectory
-from engine.stochastic.draws import Seed, new_stream
+from engine.stochastic.draws import Seed, child_seed
 from engine.stochastic.simulation import simulate
 
 MAX_RUNS = 100_000
@@ -83,7 +83,7 @@ def ensemble(
 def run_seeds(rng: Seed, runs: int) -> list[np.random.SeedSequence]:
     """An independent `rng` for each run. More runs only add seeds to the end."""
     runs = checks.whole_number("runs", runs, 1, MAX_RUNS)
-    return np.random.SeedSequence(new_stream(rng).tolist()).spawn(runs)
+    return child_seed(rng).spawn(runs)
 
 
 def summarise(trajectories: Iterable[Trajectory], average_from: float = 0.0) -> Ensemble:

@@ -1,95 +1,40 @@
 """Gillespie's direct method for the gas, in O(log bins) an event.
 
-The bins²/2 pair reactions are never listed. With x measured from the lattice's centre, each node
-of a binary tree over the bins holds A = Σ a e^{−ψx}, B = Σ b e^{ψx} and the weight of the
-compatible pairs inside it, W = W_left + W_right + A_left B_right. Nodes are always recomputed from
-their children: adding and subtracting would cancel away every digit at these rates.
+In a formal market, an order that crosses an uncrossed book nearly always trades at the next event.
+Such a *newcomer* is therefore counted in its bin but kept out of the trees, with its own rate of
+trading. It enters them only if it outlasts that event. This saves work and changes no rate.
 """
 
-import numpy as np
-from numba import njit
+from typing import Any
+
+from numpy.typing import NDArray
 
 from engine.arrays import Counts, Floats
-from engine.stochastic import layout as at
-from engine.stochastic.draws import Words, exponential, from_alias_table, uniform
-from engine.stochastic.layout import ASK, BID, leaf_of_rank, record_book, record_trade
-
-PAIRS = 2
-"""`weights[ASK]` is A, `weights[BID]` is B and `weights[PAIRS]` is W."""
-
-
-@njit(nogil=True, cache=True)
-def fill_weights(counts: Counts, factors: Floats, weights: Floats) -> None:
-    """Build the whole tree. `factors[side, bin]` is e^{∓ψx}."""
-    leaves = counts.shape[1] // 2
-    for k in range(factors.shape[1]):
-        leaf = leaves + k
-        weights[ASK, leaf] = counts[ASK, leaf] * factors[ASK, k]
-        weights[BID, leaf] = counts[BID, leaf] * factors[BID, k]
-        weights[PAIRS, leaf] = weights[ASK, leaf] * weights[BID, leaf]
-    for node in range(leaves - 1, 0, -1):
-        left, right = 2 * node, 2 * node + 1
-        for row in range(3):
-            weights[row, node] = weights[row, left] + weights[row, right]
-        weights[PAIRS, node] += weights[ASK, left] * weights[BID, right]
+from engine.stochastic.compiling import inlined, kernel, unsigned
+from engine.stochastic.draws import exponential, from_alias_table, uniform, with_words
+from engine.stochastic.layout import (
+    ASK,
+    BID,
+    UNDRAWN,
+    Run,
+    leaf_of_rank,
+    record_books,
+    record_trade,
+)
+from engine.stochastic.pairs import PAIRS, draw_pair, leaf_at, reach_of, update_above
 
 
-@njit(nogil=True, cache=True, forceinline=True)
-def _change(
-    counts: Counts, factors: Floats, weights: Floats, side: int, node: int, change: int
-) -> None:
-    leaves = counts.shape[1] // 2
-    counts[side, node] += change
-    own = counts[side, node] * factors[side, node - leaves]
-    weights[side, node] = own
-    pairs = weights[ASK, node] * weights[BID, node]
-    weights[PAIRS, node] = pairs
-    while node > 1:
-        own += weights[side, node ^ 1]
-        pairs += weights[PAIRS, node ^ 1] + weights[ASK, node & ~1] * weights[BID, node | 1]
-        node >>= 1
-        counts[side, node] += change
-        weights[side, node] = own
-        weights[PAIRS, node] = pairs
+@inlined
+def _count(run: Run, counts: Counts, side: int, leaf: int, change: int) -> None:
+    counts[unsigned(side), unsigned(leaf)] += change
+    run.resting[unsigned(side)] += change
 
 
-@njit(nogil=True, cache=True, forceinline=True)
-def _pick_order(weights: Floats, side: int, node: int, share: float) -> int:
-    spot = share * weights[side, node]
-    while 2 * node < weights.shape[1]:
-        on_left = weights[side, 2 * node]
-        right = (spot >= on_left) & (weights[side, 2 * node + 1] > 0)
-        spot -= on_left * right
-        node = 2 * node + right
-    return node
-
-
-@njit(nogil=True, cache=True, forceinline=True)
-def _pick_pair(weights: Floats, stream: Words) -> tuple[int, int]:
-    node = 1
-    spot = uniform(stream) * weights[PAIRS, 1]
-    while 2 * node < weights.shape[1]:
-        left, right = 2 * node, 2 * node + 1
-        across = weights[ASK, left] * weights[BID, right]
-        if spot < across or weights[PAIRS, left] + weights[PAIRS, right] == 0:
-            return (
-                _pick_order(weights, ASK, left, uniform(stream)),
-                _pick_order(weights, BID, right, uniform(stream)),
-            )
-        spot -= across
-        go_right = (spot >= weights[PAIRS, left]) & (weights[PAIRS, right] > 0)
-        spot -= weights[PAIRS, left] * go_right
-        node = left + go_right
-    return node, node
-
-
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def run_gas(
-    numbers: Floats,
+    runs: NDArray[Any],
     counts: Counts,
-    arrivals: Floats,
-    stream: Words,
-    recent: Floats,
+    arrivals: NDArray[Any],
     times: Floats,
     books: Counts,
     row: int,
@@ -98,42 +43,86 @@ def run_gas(
     weights: Floats,
 ) -> int:
     """Run through `times[row:]`, or for `budget` events; return the first row not reached."""
-    leaves, bins = counts.shape[1] // 2, factors.shape[1]
-    time, next_time = numbers[at.TIME], numbers[at.NEXT_TIME]
+    run = runs[0]
+    stream, leaves, until = run.stream, counts.shape[1] >> 1, times[row]
+    time, next_time, cursor = run.time, run.next_time, run.cursor
+    newcomer_pairs = run.newcomer_reach * factors[run.newcomer]
     events = 0
     while events < budget:
-        up_to_asks = numbers[at.INFLOW] + numbers[at.ASK_DELTA] * counts[ASK, 1]
-        up_to_bids = up_to_asks + numbers[at.BID_DELTA] * counts[BID, 1]
-        total = up_to_bids + numbers[at.KAPPA] * weights[PAIRS, 1]
-        if next_time == at.UNDRAWN:
-            next_time = time + exponential(stream) / total if total > 0 else np.inf
-        while row < times.size and times[row] <= next_time:
-            record_book(counts, books, row)
-            time = times[row]
-            row += 1
-        if row == times.size:
-            break
-        time, next_time = next_time, at.UNDRAWN
+        cursor = with_words(stream, cursor, 6)
+        up_to_asks = run.inflow + run.delta[ASK] * run.resting[ASK]
+        up_to_bids = up_to_asks + run.delta[BID] * run.resting[BID]
+        total = up_to_bids + run.kappa * (weights[PAIRS, 1] + newcomer_pairs)
+        if next_time < 0:
+            next_time = time + exponential(stream, cursor) / total
+        if not next_time < until:
+            row = record_books(counts, times, books, row, next_time)
+            if row == times.size:
+                time = times[row - 1]
+                break
+            until = times[row]
+        time, next_time = next_time, UNDRAWN
         events += 1
-        spot = uniform(stream) * total
-        if spot < numbers[at.INFLOW]:
-            drawn = from_alias_table(arrivals, stream)
-            side = int(drawn >= bins)
-            _change(counts, factors, weights, side, leaves + drawn - side * bins, 1)
-            numbers[at.ARRIVALS] += 1
+        spot = uniform(stream, cursor + 1) * total
+
+        if newcomer_pairs > 0:
+            side, leaf = run.newcomer & 1, leaves + (run.newcomer >> 1)
+            if spot >= up_to_bids:
+                other = 1 - side
+                partner = leaf_at(weights, other, uniform(stream, cursor + 2) * run.newcomer_reach)
+                smaller = int(uniform(stream, cursor + 3) >= run.ask_removal)
+                cursor += 4
+                suits = (partner - leaf) * (other - side) >= 0
+                if not suits or counts[unsigned(other), unsigned(partner)] == 0:
+                    continue
+                record_trade(run, time, min(leaf, partner), max(leaf, partner))
+                if run.unit_sizes or smaller == side:
+                    _count(run, counts, side, leaf, -1)
+                    newcomer_pairs = 0.0
+                if run.unit_sizes or smaller == other:
+                    _count(run, counts, other, partner, -1)
+                    update_above(counts, factors, weights, other, partner, -1, False)
+                if newcomer_pairs > 0:
+                    update_above(counts, factors, weights, side, leaf, 1, True)
+                    newcomer_pairs = 0.0
+                continue
+            update_above(counts, factors, weights, side, leaf, 1, True)
+            newcomer_pairs = 0.0
+
+        crossed = weights[PAIRS, 1] > 0
+        if spot < run.inflow:
+            drawn = from_alias_table(arrivals, stream, cursor + 2)
+            cursor += 3
+            side, leaf, change = drawn & 1, leaves + (drawn >> 1), 1
+            run.arrivals += 1
+            reach = 0.0 if crossed else reach_of(weights, side, leaf)
+            if reach > 0:
+                run.newcomer, run.newcomer_reach = drawn, reach
+                newcomer_pairs = reach * factors[unsigned(drawn)]
+                _count(run, counts, side, leaf, 1)
+                continue
         elif spot < up_to_bids:
             side = int(spot >= up_to_asks)
-            leaf = leaf_of_rank(counts, side, int(uniform(stream) * counts[side, 1]))
-            _change(counts, factors, weights, side, leaf, -1)
+            rank = int(uniform(stream, cursor + 2) * run.resting[unsigned(side)])
+            cursor += 3
+            leaf, change = leaf_of_rank(counts, side, rank), -1
         else:
-            ask, bid = _pick_pair(weights, stream)
-            record_trade(numbers, recent, time, ask - leaves, bid - leaves)
-            both = numbers[at.ASK_REMOVAL] == at.BOTH
-            ask_leaves = both or uniform(stream) < numbers[at.ASK_REMOVAL]
-            if ask_leaves:
-                _change(counts, factors, weights, ASK, ask, -1)
-            if both or not ask_leaves:
-                _change(counts, factors, weights, BID, bid, -1)
-    numbers[at.TIME], numbers[at.NEXT_TIME] = time, next_time
-    numbers[at.EVENTS] += events
+            ask, bid = draw_pair(weights, stream, cursor + 2)
+            side = int(uniform(stream, cursor + 5) >= run.ask_removal)
+            cursor += 6
+            if counts[ASK, unsigned(ask)] == 0 or counts[BID, unsigned(bid)] == 0:
+                continue
+            record_trade(run, time, ask, bid)
+            if run.unit_sizes:
+                _count(run, counts, ASK, ask, -1)
+                update_above(counts, factors, weights, ASK, ask, -1, True)
+                side = BID
+            leaf, change = ask + side * (bid - ask), -1
+        _count(run, counts, side, leaf, change)
+        update_above(counts, factors, weights, side, leaf, change, crossed)
+
+    run.time, run.next_time, run.cursor = time, next_time, cursor
+    if newcomer_pairs == 0:
+        run.newcomer_reach = 0.0
+    run.events += events
     return row

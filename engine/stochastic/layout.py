@@ -1,64 +1,92 @@
-"""What the two Gillespie kernels share: the layout of their arrays, and the records they keep.
+"""What the two Gillespie kernels share: a run's state, its tree of counts and its records.
 
-`numbers` holds a run's rates, clock and sums, at the positions named here. `counts[side]` is a
-binary tree of order counts: node n has the children 2n and 2n + 1, the root is node 1, and the
-leaves, in the upper half of the array, are the bins.
+`counts[side]` is a binary tree: node n holds the orders of its children 2n and 2n + 1, and the
+root is node 1. The leaves fill the upper half of the array: the bins, then empty padding up to a
+power of two.
 """
 
+from typing import Any
+
 import numpy as np
-from numba import njit
 
 from engine.arrays import Counts, Floats
+from engine.stochastic.compiling import inlined, kernel, unsigned
+from engine.stochastic.draws import STREAM_WORDS
 
 ASK, BID = 0, 1
-
-INFLOW, ASK_DELTA, BID_DELTA, KAPPA, ASK_REMOVAL, BIN_WIDTH, LOWEST_PRICE = range(7)
-"""Parameters. ASK_REMOVAL is c_a for exponential sizes, or BOTH for unit sizes."""
-BOTH = -1.0
-TIME, NEXT_TIME = 7, 8
-"""The time of the next event is kept between calls, so that cutting a run does not change it."""
-UNDRAWN = -1.0
-EVENTS, ARRIVALS, TRADES, GAIN, PRICE, PRICE_SQUARED = range(9, 15)
-NUMBERS = 15
-
 RECENT_TRADES = 512
+UNDRAWN = -1.0
+
+RUN = np.dtype(
+    [
+        ("inflow", "f8"),
+        ("delta", "f8", 2),
+        ("kappa", "f8"),
+        ("unit_sizes", "?"),
+        ("ask_removal", "f8"),
+        ("bin_width", "f8"),
+        ("centre", "f8"),  # the lattice's centre, counted as the leaves are
+        ("time", "f8"),
+        ("next_time", "f8"),  # kept between calls, so that cutting a run does not change it
+        ("resting", "i8", 2),
+        ("newcomer", "i8"),  # see engine.stochastic.gas
+        ("newcomer_reach", "f8"),
+        ("events", "i8"),
+        ("arrivals", "i8"),
+        ("trades", "i8"),
+        ("gain", "f8"),
+        ("price", "f8"),
+        ("price_squared", "f8"),
+        ("cursor", "i8"),
+        ("stream", "u8", STREAM_WORDS),
+        ("recent", "f8", (RECENT_TRADES, 2)),  # a ring of (time, price)
+    ],
+    align=True,
+)
+Run = Any
+"""One record of RUN. Kernels take an array of one, which numba receives by reference."""
 
 
-@njit(nogil=True, cache=True, forceinline=True)
-def add_orders(counts: Counts, side: int, leaf: int, change: int) -> None:
-    while leaf > 0:
-        counts[np.uint64(side), leaf] += change
-        leaf >>= 1
+@kernel
+def fill_counts(counts: Counts) -> None:
+    """Build the trees from their leaves."""
+    for node in range(counts.shape[1] // 2 - 1, 0, -1):
+        for side in range(2):
+            counts[side, node] = counts[side, 2 * node] + counts[side, 2 * node + 1]
 
 
-@njit(nogil=True, cache=True, forceinline=True)
+@inlined
 def leaf_of_rank(counts: Counts, side: int, rank: int) -> int:
     """The leaf of a side's order that has `rank` orders before it, from the lowest price up."""
+    count = counts[unsigned(side)]
     node = 1
-    while 2 * node < counts.shape[1]:
-        on_left = counts[np.uint64(side), np.uint64(2 * node)]
+    while 2 * node < count.size:
+        on_left = count[unsigned(2 * node)]
         right = rank >= on_left
         rank -= on_left * right
         node = 2 * node + right
     return node
 
 
-@njit(nogil=True, cache=True, forceinline=True)
-def record_trade(numbers: Floats, recent: Floats, time: float, ask_bin: int, bid_bin: int) -> None:
-    price = numbers[LOWEST_PRICE] + 0.5 * (ask_bin + bid_bin) * numbers[BIN_WIDTH]
-    slot = int(numbers[TRADES]) & (RECENT_TRADES - 1)
-    recent[slot, 0] = time
-    recent[slot, 1] = price
-    numbers[TRADES] += 1
-    numbers[GAIN] += (bid_bin - ask_bin) * numbers[BIN_WIDTH]
-    numbers[PRICE] += price
-    numbers[PRICE_SQUARED] += price * price
+@inlined
+def record_trade(run: Run, time: float, ask_leaf: int, bid_leaf: int) -> None:
+    price = (0.5 * (ask_leaf + bid_leaf) - run.centre) * run.bin_width
+    slot = run.trades & (RECENT_TRADES - 1)
+    run.recent[slot, 0] = time
+    run.recent[slot, 1] = price
+    run.trades += 1
+    run.gain += (bid_leaf - ask_leaf) * run.bin_width
+    run.price += price
+    run.price_squared += price * price
 
 
-@njit(nogil=True, cache=True, forceinline=True)
-def record_book(counts: Counts, books: Counts, row: int) -> None:
-    """Copy the leaves into `books[side, row]`."""
-    leaves = counts.shape[1] // 2
-    for side in range(2):
-        for k in range(books.shape[2]):
-            books[side, np.uint64(row), k] = counts[side, np.uint64(leaves + k)]
+@inlined
+def record_books(counts: Counts, times: Floats, books: Counts, row: int, next_time: float) -> int:
+    """Copy the leaves to `books[side, row]` for each time up to `next_time`. Return the row."""
+    leaves = counts.shape[1] >> 1
+    while row < times.size and not next_time < times[unsigned(row)]:
+        for side in range(2):
+            for k in range(books.shape[2]):
+                books[side, unsigned(row), k] = counts[side, unsigned(leaves + k)]
+        row += 1
+    return row

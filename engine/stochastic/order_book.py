@@ -1,30 +1,37 @@
 """Gillespie's direct method for the order book, in O(log bins) an event."""
 
-import numpy as np
-from numba import njit
+from typing import Any
+
+from numpy.typing import NDArray
 
 from engine.arrays import Counts, Floats
-from engine.stochastic import layout as at
-from engine.stochastic.draws import Words, exponential, from_alias_table, uniform
-from engine.stochastic.layout import ASK, BID, add_orders, leaf_of_rank, record_book, record_trade
+from engine.stochastic.compiling import inlined, kernel, unsigned
+from engine.stochastic.draws import exponential, from_alias_table, uniform, with_words
+from engine.stochastic.layout import ASK, BID, UNDRAWN, leaf_of_rank, record_books, record_trade
 
 
-@njit(nogil=True, cache=True)
+@inlined
+def _add(counts: Counts, side: int, node: int, change: int) -> None:
+    count = counts[unsigned(side)]
+    while node > 0:
+        count[node] += change
+        node >>= 1
+
+
+@inlined
 def _best(counts: Counts, side: int) -> int:
-    """The leaf of a side's best quote; for an empty side, one that nothing can trade with."""
+    """The leaf of a side's best quote; for an empty side, one beyond the lattice."""
     orders = counts[side, 1]
     if orders == 0:
         return counts.shape[1] if side == ASK else 0
     return leaf_of_rank(counts, side, 0 if side == ASK else orders - 1)
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def run_order_book(
-    numbers: Floats,
+    runs: NDArray[Any],
     counts: Counts,
-    arrivals: Floats,
-    stream: Words,
-    recent: Floats,
+    arrivals: NDArray[Any],
     times: Floats,
     books: Counts,
     row: int,
@@ -34,50 +41,56 @@ def run_order_book(
 
     An order that trades on arrival is one event. A crossed start clears at once, best with best.
     """
-    leaves, bins = counts.shape[1] // 2, arrivals.shape[0] // 2
-    time, next_time = numbers[at.TIME], numbers[at.NEXT_TIME]
+    run = runs[0]
+    stream, leaves, until = run.stream, counts.shape[1] >> 1, times[row]
+    time, next_time, cursor = run.time, run.next_time, run.cursor
     best_ask, best_bid = _best(counts, ASK), _best(counts, BID)
     events = 0
     while events < budget:
+        cursor = with_words(stream, cursor, 3)
         crossed = best_bid >= best_ask
-        up_to_asks = numbers[at.INFLOW] + numbers[at.ASK_DELTA] * counts[ASK, 1]
-        total = up_to_asks + numbers[at.BID_DELTA] * counts[BID, 1]
-        if crossed:
-            next_time = time
-        elif next_time == at.UNDRAWN:
-            next_time = time + exponential(stream) / total if total > 0 else np.inf
-        while row < times.size and times[row] <= next_time:
-            record_book(counts, books, row)
-            time = times[row]
-            row += 1
-        if row == times.size:
-            break
-        time, next_time = next_time, at.UNDRAWN
+        up_to_asks = run.inflow + run.delta[ASK] * counts[ASK, 1]
+        total = up_to_asks + run.delta[BID] * counts[BID, 1]
+        if next_time < 0:
+            next_time = time if crossed else time + exponential(stream, cursor) / total
+        if not next_time < until:
+            row = record_books(counts, times, books, row, next_time)
+            if row == times.size:
+                time = times[row - 1]
+                break
+            until = times[row]
+        time, next_time = next_time, UNDRAWN
         events += 1
-        spot = uniform(stream) * total
+        spot = uniform(stream, cursor + 1) * total
+
         if crossed:
-            record_trade(numbers, recent, time, best_ask - leaves, best_bid - leaves)
-            add_orders(counts, ASK, best_ask, -1)
+            record_trade(run, time, best_ask, best_bid)
+            _add(counts, ASK, best_ask, -1)
+            best_ask = _best(counts, ASK)
             side, leaf, change = BID, best_bid, -1
-        elif spot < numbers[at.INFLOW]:
-            numbers[at.ARRIVALS] += 1
-            drawn = from_alias_table(arrivals, stream)
-            side = int(drawn >= bins)
-            leaf, change = leaves + drawn - side * bins, 1
+        elif spot < run.inflow:
+            run.arrivals += 1
+            drawn = from_alias_table(arrivals, stream, cursor + 2)
+            side, leaf, change = drawn & 1, leaves + (drawn >> 1), 1
             ask, bid = (leaf, best_bid) if side == ASK else (best_ask, leaf)
             if bid >= ask:
-                record_trade(numbers, recent, time, ask - leaves, bid - leaves)
-                side, leaf, change = (BID, bid, -1) if side == ASK else (ASK, ask, -1)
+                record_trade(run, time, ask, bid)
+                side, leaf, change = 1 - side, ask + bid - leaf, -1
             else:
                 best_ask, best_bid = min(best_ask, ask), max(best_bid, bid)
         else:
             side = int(spot >= up_to_asks)
-            leaf, change = leaf_of_rank(counts, side, int(uniform(stream) * counts[side, 1])), -1
-        add_orders(counts, side, leaf, change)
-        if best_ask < 2 * leaves and counts[ASK, best_ask] == 0:
-            best_ask = _best(counts, ASK)
-        if best_bid > 0 and counts[BID, best_bid] == 0:
-            best_bid = _best(counts, BID)
-    numbers[at.TIME], numbers[at.NEXT_TIME] = time, next_time
-    numbers[at.EVENTS] += events
+            rank = int(uniform(stream, cursor + 2) * counts[unsigned(side), 1])
+            leaf, change = leaf_of_rank(counts, side, rank), -1
+        cursor += 3
+        _add(counts, side, leaf, change)
+        if counts[unsigned(side), unsigned(leaf)] == 0:
+            if side == ASK and leaf == best_ask:
+                best_ask = _best(counts, ASK)
+            elif side == BID and leaf == best_bid:
+                best_bid = _best(counts, BID)
+
+    run.time, run.next_time, run.cursor = time, next_time, cursor
+    run.resting[ASK], run.resting[BID] = counts[ASK, 1], counts[BID, 1]
+    run.events += events
     return row

@@ -1,6 +1,5 @@
 """Exact simulation on the price lattice, in one call or piece by piece."""
 
-import math
 import sys
 
 import numpy as np
@@ -11,11 +10,18 @@ from engine.arrays import Counts, Floats
 from engine.market import Market, centred_prices, same_lattice, sides
 from engine.observables import Tally
 from engine.results import Trajectory
-from engine.stochastic import layout as at
-from engine.stochastic.draws import Seed, fill_alias_table, new_stream
-from engine.stochastic.gas import fill_weights, run_gas
+from engine.stochastic.draws import (
+    ALIAS_COLUMN,
+    STREAM_WORDS,
+    Seed,
+    fill_alias_table,
+    random_words,
+)
+from engine.stochastic.gas import run_gas
 from engine.stochastic.inputs import check_model, whole_orders
+from engine.stochastic.layout import ASK, BID, RECENT_TRADES, RUN, UNDRAWN, fill_counts
 from engine.stochastic.order_book import run_order_book
+from engine.stochastic.pairs import fill_weights
 
 MAX_EXPECTED_EVENTS = 1e10
 """For one call with no event budget: some minutes of work."""
@@ -55,15 +61,17 @@ class Simulation:
     ) -> None:
         check_model(market, model)
         self._model = model
-        self._numbers = np.zeros(at.NUMBERS)
-        self._counts = _count_tree(whole_orders(start, market.bins))
-        leaves = self._counts.shape[1] // 2
-        self._book = slice(leaves, leaves + market.bins)
-        self._factors = np.empty((2, market.bins))
+        book = whole_orders(start, market.bins)
+        leaves = 1 << (market.bins - 1).bit_length()
+        self._bins = slice(leaves, leaves + market.bins)
+        self._counts = np.zeros((2, 2 * leaves), dtype=np.int64)
+        self._counts[:, self._bins] = book
         self._weights = np.zeros((3, 2 * leaves))
-        self._arrivals = np.zeros((2 * market.bins, 2))
-        self._stream = new_stream(rng)
-        self._recent = np.zeros((at.RECENT_TRADES, 2))
+        self._arrivals = np.zeros(2 * leaves, dtype=ALIAS_COLUMN)
+        self._runs = np.zeros(1, dtype=RUN)
+        self._run = run = self._runs[0]  # a view
+        run["stream"], run["resting"] = random_words(rng, STREAM_WORDS), book.sum(axis=1)
+        run["bin_width"], run["centre"] = market.bin_width, leaves + (market.bins - 1) / 2
         self._until = np.zeros(1)
         self._no_books = np.zeros((2, 1, 0), dtype=np.int64)
         self._tune(market)
@@ -74,34 +82,35 @@ class Simulation:
 
     @property
     def time(self) -> float:
-        return self._numbers.item(at.TIME)
+        return float(self._run["time"])
 
     @property
     def asks(self) -> Counts:
         """A copy of the asks in each bin."""
-        return self._counts[at.ASK, self._book].copy()
+        return self._counts[ASK, self._bins].copy()
 
     @property
     def bids(self) -> Counts:
         """A copy of the bids in each bin."""
-        return self._counts[at.BID, self._book].copy()
+        return self._counts[BID, self._bins].copy()
 
     @property
     def events(self) -> int:
         """Arrivals, cancellations and trades so far. In the order book a trade is its arrival."""
-        return int(self._numbers[at.EVENTS])
+        return int(self._run["events"])
 
     @property
     def tally(self) -> Tally:
         """Sums since time 0."""
-        return Tally(self.time, *self._numbers[at.ARRIVALS : at.PRICE_SQUARED + 1].tolist())
+        return Tally(self.time, *(float(self._run[name]) for name in Tally._fields[1:]))
 
     def recent_trades(self, limit: int) -> tuple[Floats, Floats]:
         """Times and prices of the last `limit` trades, oldest first. The last 512 are kept."""
         limit = checks.whole_number("limit", limit, 0, sys.maxsize)
-        trades = int(self._numbers[at.TRADES])
-        slots = np.arange(trades - min(limit, trades, at.RECENT_TRADES), trades) % at.RECENT_TRADES
-        return self._recent[slots, 0], self._recent[slots, 1] + self._market.reference
+        trades = int(self._run["trades"])
+        slots = np.arange(trades - min(limit, trades, RECENT_TRADES), trades) % RECENT_TRADES
+        times, prices = self._run["recent"].T
+        return times[slots], prices[slots] + self._market.reference
 
     def advance(self, until: float, max_events: int | None = None) -> float:
         """Run to the time `until`, and return the time reached.
@@ -115,14 +124,15 @@ class Simulation:
             budget = sys.maxsize
         else:
             budget = checks.whole_number("max_events", max_events, 0, sys.maxsize)
-        self._run(self._until, self._no_books, budget)
+        self._drive(self._until, self._no_books, budget)
         return self.time
 
     def record(self, times: Floats) -> Counts:
         """Run through `times`, which rise from `.time` on; return `books[side, time, bin]`."""
+        checks.number("the first time", times[0], self.time, checks.MAX_TIME)
         self._check_events(times[-1])
         books = np.empty((2, times.size, self._market.bins), dtype=np.int64)
-        self._run(times, books, sys.maxsize)
+        self._drive(times, books, sys.maxsize)
         return books
 
     def retune(self, market: Market) -> None:
@@ -138,25 +148,29 @@ class Simulation:
 
     def _tune(self, market: Market) -> None:
         ask, bid = sides(market)
-        prices, inflow = centred_prices(market), ask.phi + bid.phi
-        numbers = self._numbers
-        numbers[at.INFLOW], numbers[at.KAPPA] = inflow, market.kappa
-        numbers[at.ASK_DELTA], numbers[at.BID_DELTA] = ask.delta, bid.delta
-        numbers[at.ASK_REMOVAL] = at.BOTH if market.sizes == "unit" else ask.removal
-        numbers[at.BIN_WIDTH], numbers[at.LOWEST_PRICE] = market.bin_width, prices[0]
-        # Waiting times have no memory, so the one drawn at the old rates can be dropped.
-        numbers[at.NEXT_TIME] = at.UNDRAWN
+        run, inflow = self._run, ask.phi + bid.phi
+        run["inflow"], run["delta"], run["kappa"] = inflow, (ask.delta, bid.delta), market.kappa
+        run["unit_sizes"], run["ask_removal"] = market.sizes == "unit", ask.removal
+        # Waiting times have no memory, so the one drawn at the old rates can be dropped. Its random
+        # word goes with it, since it is known to have given a long wait.
+        run["next_time"] = UNDRAWN
+        run["cursor"] += 1
         if inflow > 0:
-            shares = np.concatenate([side.mass * (side.phi / inflow) for side in (ask, bid)])
-            stack = np.empty(shares.size, dtype=np.int64)
-            fill_alias_table(shares * shares.size, self._arrivals, stack)
+            columns = self._arrivals.size
+            shares = np.zeros(columns)
+            for index, side in ((ASK, ask), (BID, bid)):
+                shares[index : 2 * market.bins : 2] = side.mass * (side.phi / inflow * columns)
+            fill_alias_table(shares, self._arrivals, np.empty(columns, dtype=np.int64))
+        run["newcomer_reach"] = 0  # the rebuilt trees hold every order
+        fill_counts(self._counts)
         if self._model == "gas":
-            np.exp(np.multiply.outer((-market.psi, market.psi), prices), out=self._factors)
+            exponents = np.multiply.outer(centred_prices(market), (-market.psi, market.psi))
+            self._factors = np.exp(exponents).ravel()
             fill_weights(self._counts, self._factors, self._weights)
         self._market = market
 
-    def _run(self, times: Floats, books: Counts, budget: int) -> None:
-        state = self._numbers, self._counts, self._arrivals, self._stream, self._recent
+    def _drive(self, times: Floats, books: Counts, budget: int) -> None:
+        state = self._runs, self._counts, self._arrivals
         row = 0
         while row < times.size and budget > 0:
             events = min(budget, EVENTS_PER_CALL)
@@ -168,26 +182,14 @@ class Simulation:
 
     def _check_events(self, until: float) -> None:
         # Every event brings an order or takes at least one away.
-        resting = self._counts.item(at.ASK, 1) + self._counts.item(at.BID, 1)
-        expected = 2 * self._numbers.item(at.INFLOW) * (until - self.time) + resting
+        resting = sum(self._run["resting"].tolist())
+        expected = 2 * float(self._run["inflow"]) * (until - self.time) + resting
         if expected > MAX_EXPECTED_EVENTS:
             raise ValueError(
                 f"expected events must be at most {MAX_EXPECTED_EVENTS:.0e}; got {expected:.3g} "
                 "(two for each arrival, one for each resting order). "
                 "Lower phi, the last time or the start"
             )
-
-
-def _count_tree(book: Counts) -> Counts:
-    bins = book.shape[1]
-    width = 2 ** math.ceil(math.log2(bins))
-    counts = np.zeros((2, 2 * width), dtype=np.int64)
-    counts[:, width : width + bins] = book
-    while width > 1:
-        level = counts[:, width : 2 * width]
-        counts[:, width // 2 : width] = level[:, ::2] + level[:, 1::2]
-        width //= 2
-    return counts
 
 
 def _lattice(market: Market) -> tuple[int, float, float]:
