@@ -33,6 +33,8 @@ def render(draw: Callable[[], Any], palette: Palette = LIGHT, presenting: bool =
         plot = hv.renderer("bokeh").get_plot(draw(), doc=Document())
         figure = plot.state
         plot.cleanup()
+    # HoloViews asks for WebGL, which these few curves do not need and some machines lack.
+    figure.output_backend = "canvas"
     # The wheel scrolls the page until a viewer asks for the zoom tool.
     figure.toolbar.active_scroll = None
     for renderer in figure.renderers:
