@@ -1,0 +1,88 @@
+"""What a lesson's market really does: in the long run, and in the sentence that a student sees."""
+
+from dataclasses import replace
+from functools import cache
+from types import SimpleNamespace
+
+import numpy as np
+
+from dashboard.live import frames
+from dashboard.live.run import Run
+from engine import stationary
+from engine.market import sides
+from engine.observables import crossed_pairs, mean_sizes, trading
+from engine.stochastic import Simulation
+
+BATCHES, SAMPLES_A_BATCH = 20, 400
+LIFETIMES_A_BATCH = 40
+PREDICTING_SECONDS, WATCHED_SECONDS = 10, range(20, 41)
+
+
+@cache
+def settled(market):
+    """Each simulated observable has one value a batch, which gives its standard error."""
+    ask, bid = sides(market)
+    # A thin market is noisier and cheaper, so it runs for longer.
+    stretch = 1 if ask.phi > 5 else 10
+    batch = stretch * LIFETIMES_A_BATCH / min(ask.delta, bid.delta)
+    simulation = Simulation(market, rng=1)
+    simulation.advance(batch / 2)
+    batches = [_batch(simulation, batch) for _ in range(BATCHES)]
+    measured = {name: np.array([one[name] for one in batches]) for name in batches[0]}
+    return SimpleNamespace(**measured, equation=stationary(market))
+
+
+def _batch(simulation, duration):
+    market, earlier = simulation.market, simulation.tally
+    times = simulation.time + duration * np.arange(1, SAMPLES_A_BATCH + 1) / SAMPLES_A_BATCH
+    asks, bids = simulation.record(times)
+    tally = simulation.tally.since(earlier)
+    total_asks, total_bids = asks.sum(axis=1), bids.sum(axis=1)
+    crossed = crossed_pairs(asks, bids)
+    return trading(market, tally)._asdict() | {
+        "asks": total_asks.mean(),
+        "bids": total_bids.mean(),
+        "side": (total_asks + total_bids).mean() / 2,
+        "ask_volume": total_asks.mean() * mean_sizes(market)[0],
+        "bid_volume": total_bids.mean() * mean_sizes(market)[1],
+        "noise": total_asks.std(),
+        "no_asks": (total_asks == 0).mean(),
+        "crossed": crossed.mean(),
+        "time_crossed": (crossed > 0).mean(),
+        "trade_rate": tally.trades / duration,
+        "price": market.reference + tally.price / max(tally.trades, 1),
+        "profiles": np.array([asks.mean(axis=0), bids.mean(axis=0)]),
+    }
+
+
+def shared_area(profiles, book):
+    """The share of their area that simulated (asks, bids) have in common with a theory's."""
+    theory = np.array([book.asks, book.bids])
+    both = np.minimum(profiles, theory).sum(axis=(-2, -1))
+    return 2 * both / (profiles.sum(axis=(-2, -1)) + theory.sum())
+
+
+@cache
+def watch(before, after, restart, seed):
+    """Run a step as the Live page does. Returns the run, and the sentence at each second."""
+    run = Run(replace(after if restart else before, seed=seed))
+    for _ in range(0 if restart else PREDICTING_SECONDS):
+        _one_second(run)
+    run.retune(replace(after, seed=seed))
+    sentences = []
+    for second in range(1, WATCHED_SECONDS.stop):
+        _one_second(run)
+        if second in WATCHED_SECONDS:
+            frame = frames.moment(run, run.time, 1, with_readouts=True)
+            sentences.append(f"{frame['regime']}; {frame['agreement']}")
+    return run, sentences
+
+
+def _one_second(run, frames_a_second=10):
+    for _ in range(frames_a_second):
+        run.aim(run.scenario.speed / frames_a_second)
+        while True:
+            run.advance_equation()
+            run.advance_simulation()
+            if run.arrive():
+                break
