@@ -52,13 +52,13 @@ MAIN_SLIDERS = {
     "formality": Slider(
         "", "Formality", "Moves ψ and κ together, from a bazaar to an order book.", 0, 1, 0.01
     ),
-    "phi": _phi("arrival rate", "New orders per unit of time, on each side."),
+    "phi": _phi("arrival rate", "New orders a side per unit time."),
     "delta": _delta("cancellation", "How quickly a waiting order gives up."),
     "kappa": Slider(
         "κ", "meeting rate", "How quickly a possible deal is found.", 1e-5, 1e10, 0.1, log=True
     ),
     "psi": Slider(
-        "ψ", "selectivity", "How strongly the best prices trade first.", 0, 50, 0.25, sigma_power=-1
+        "ψ", "selectivity", "How much better prices are favoured.", 0, 50, 0.25, sigma_power=-1
     ),
     "lam": _lam("size ratio", "Mean bid size over mean ask size."),
 }

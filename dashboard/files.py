@@ -1,4 +1,4 @@
-"""Where the assets and the app script are: beside the package in a checkout, inside it in a wheel."""
+"""Finds the assets and the app script: beside the package in a checkout, inside it in a wheel."""
 
 from functools import cache
 from pathlib import Path

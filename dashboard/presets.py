@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dashboard.scenario import OPENING_MARKET
 from engine import PRESETS, Market
+from engine.data.cuba import CUBA_JANUARY_2024, CUBA_NOTE
 
 
 class Preset(NamedTuple):
@@ -13,20 +14,15 @@ class Preset(NamedTuple):
     note: str = ""
 
 
-def _from_paper(name: str) -> Preset:
-    # On the opening lattice, so that choosing one changes the running market without a restart.
-    market = replace(PRESETS[name], bins=OPENING_MARKET.bins)
-    return Preset(f"Paper: {name} market", market)
-
-
 MENU = {
-    "opening": Preset("Bazaar with varied sizes", OPENING_MARKET),
-    **{name: _from_paper(name) for name in PRESETS},
+    "opening": Preset("Opening bazaar", OPENING_MARKET),
+    **{name: Preset(f"Paper: {name}", market) for name, market in PRESETS.items()},
+    "cuba": Preset("Cuba, January 2024", CUBA_JANUARY_2024, CUBA_NOTE),
 }
 
 
 def chosen(market: Market, name: str) -> Market:
-    """The preset's market, on as many bins as the viewer has now."""
+    """The preset's market, on the viewer's bins, so that the run can go on without a restart."""
     return replace(MENU[name].market, bins=market.bins)
 
 

@@ -20,7 +20,7 @@ EXPORTS = {
 
 
 def handle(viewer: Viewer, text: str) -> None:
-    """Carry out one request: {"serial": n, "do": action, "value": ...}. A bad one changes nothing."""
+    """Carry out {"serial": n, "do": action, "value": ...}. A bad request changes nothing."""
     try:
         if len(text) > MAX_REQUEST_CHARACTERS:
             raise ValueError(f"a request may hold {MAX_REQUEST_CHARACTERS:,} characters")

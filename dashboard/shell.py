@@ -1,4 +1,4 @@
-"""Assembles the page for a new tab: the template, the live plots, and a slot for each other page."""
+"""Assembles a new tab: the template, the live plots, and a slot for each other page."""
 
 import base64
 import importlib
@@ -14,7 +14,7 @@ from bokeh.models import CustomJS
 from dashboard import admission, controls, links, presets, requests, theme
 from dashboard.files import ASSETS, asset_text
 from dashboard.jobs import Job
-from dashboard.pages.live import linked_plots
+from dashboard.pages.live import embedded_plots
 from dashboard.scenario import MAX_FILE_BYTES
 from dashboard.session import Session
 from dashboard.state import PAGES
@@ -27,6 +27,11 @@ SCRIPTS = (
 )
 # Each time the event loop does I/O it must win the GIL back from any busy thread.
 SWITCH_SECONDS = 0.001
+
+
+def prepare() -> None:
+    """Build what all viewers share, so that the first of them does not wait for it."""
+    _template("page.html")
 
 
 def serve_viewer() -> None:
@@ -46,25 +51,11 @@ def serve_viewer() -> None:
         viewer.notify(problem)
     page = pn.Template(_template("page.html"))
     page.add_variable("state", viewer.state.param.values())
-    _add_live_plots(page, viewer)
     for name in PAGES[1:]:
         page.add_panel(name, _PageSlot(name, viewer).column)
-    page.server_doc(document, title=document.title, location=False)
-    _connect(document, viewer)
-
-
-def _add_live_plots(page: pn.Template, viewer: Viewer) -> None:
-    plots = linked_plots()
-
-    def restyle() -> None:
-        for plot in plots:
-            plot.restyle(viewer.palette, viewer.state.presenting)
-
-    restyle()
-    viewer.on_restyle(restyle)
-    for plot in plots:
-        pane = pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0)
-        page.add_panel(f"{plot.figure.name}_pane", pane)
+    with document.models.freeze():
+        page.server_doc(document, title=document.title, location=False)
+        _connect(document, viewer)
 
 
 def _connect(document: Document, viewer: Viewer) -> None:
@@ -117,6 +108,7 @@ def _template(name: str) -> jinja2.Template:
         max_scenario_bytes=MAX_FILE_BYTES,
         pages=PAGES,
         theme=theme,
+        plots=embedded_plots(),
         logo=f"data:image/svg+xml;base64,{logo}",
         styles="".join(asset_text(f"styles/{style}.css") for style in STYLES),
         scripts="".join(asset_text(f"scripts/{script}.js") for script in SCRIPTS),

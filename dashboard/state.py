@@ -19,9 +19,9 @@ def checked_for_live(scenario: Scenario) -> Scenario:
 
 class State(param.Parameterized):
     scenario = param.ClassSelector(class_=Scenario, default=Scenario(), instantiate=False)
-    page = param.Selector(objects=list(PAGES))
+    page: param.Selector[str] = param.Selector(objects=list(PAGES))
     playing = param.Boolean(default=True)
-    theme = param.Selector(objects=list(THEMES))
+    theme: param.Selector[str] = param.Selector(objects=list(THEMES))
     system_is_dark = param.Boolean(doc="What the theme 'auto' means in this browser.")
     presenting = param.Boolean(doc="Larger type, for a projector.")
     embedded = param.List(default=None, allow_None=True, doc="The sliders shown in embed mode.")

@@ -42,7 +42,7 @@ class SliderControl {
     this.range.value = this.position(values[this.name]);
     const offDial = this.name === "formality" && !values.on_dial;
     const idle = this.name.startsWith("lam") && values.sizes === "unit";
-    this.showText(offDial ? "off dial" : formatValue(values[this.name]));
+    this.showText(offDial ? "off" : formatValue(values[this.name]));
     this.element.toggleAttribute("data-idle", offDial || idle);
     setText(this.element.querySelector("[data-remark]"), idle ? " Sizes are unit until you move it." : "");
     if (this.name === "degrees") this.element.hidden = values.arrival !== "student-t";

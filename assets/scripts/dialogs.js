@@ -62,6 +62,12 @@ function bindShare(link, stage) {
   }
 }
 
+/** Windows tools may save JSON as UTF-16, and then mark it so. */
+function decodeText(bytes) {
+  const encoding = {0xfffe: "utf-16le", 0xfeff: "utf-16be"}[256 * bytes[0] + bytes[1]] ?? "utf-8";
+  return new TextDecoder(encoding).decode(bytes);
+}
+
 function bindExport(link, stage) {
   byId("open-export").addEventListener("click", () => byId("export").showModal());
   for (const button of all("[data-export]")) {
@@ -69,7 +75,8 @@ function bindExport(link, stage) {
   }
   link.on("download", ({name, text}) => saveFile(name, new Blob([text])));
   for (const button of all("[data-picture]")) {
-    button.addEventListener("click", () => savePicture(stage.plots.models, button.dataset.picture, button.dataset.kind));
+    const {picture, kind} = button.dataset;
+    button.addEventListener("click", () => savePicture(stage.plots.models[picture], kind, stage.state.controls));
   }
   const chooser = byId("scenario-file");
   byId("load").addEventListener("click", () => chooser.click());
@@ -78,7 +85,7 @@ function bindExport(link, stage) {
     const limit = Number(chooser.dataset.maxBytes);
     byId("export").close();
     if (file.size > limit) showNotice(`Not loaded: a scenario file may hold ${limit.toLocaleString("en")} bytes; this one is larger.`);
-    else link.ask("load", await file.text());
+    else link.ask("load", decodeText(new Uint8Array(await file.arrayBuffer())));
     chooser.value = "";
   });
 }

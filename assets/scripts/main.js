@@ -33,11 +33,8 @@ function bindShell(link, stage) {
   byId("present").addEventListener("click", () => link.ask("present", !stage.state.presenting));
   link.on("notice", ({texts}) => texts.forEach(showNotice));
   link.on("state", (state) => {
-    const theme = state.dark ? "dark" : "light";
-    if (root.dataset.theme !== theme) {
-      root.dataset.theme = theme;
-      stage.plots.painter.readColours();
-    }
+    root.dataset.theme = state.dark ? "dark" : "light";
+    stage.plots.restyle(state.dark, state.presenting);
     if (root.dataset.page !== state.page) {
       root.dataset.page = state.page;
       scrollTo(0, 0);
@@ -59,14 +56,24 @@ const neverConnected = setTimeout(() => {
   setText(byId("status"), advice);
 }, CONNECT_MILLISECONDS);
 
-addEventListener("document_ready", ({detail: channel}) => {
+const announced = (name) => new Promise((resolve) => addEventListener(name, ({detail}) => resolve(detail)));
+
+async function start() {
+  const connected = announced("document_ready");
+  const plots = new LivePlots(await announced("plots_ready"));
+  const {theme, presenting} = document.documentElement.dataset;
+  const systemIsDark = matchMedia("(prefers-color-scheme: dark)").matches;
+  plots.restyle(theme === "auto" ? systemIsDark : theme === "dark", presenting !== undefined);
+
+  const link = new Link(await connected);
   clearTimeout(neverConnected);
-  const link = new Link(channel);
-  const stage = new Stage(link);
+  const stage = new Stage(link, plots);
   bindControls(link);
   bindShell(link, stage);
   bindShare(link, stage);
   bindExport(link, stage);
-  link.ask("hello", matchMedia("(prefers-color-scheme: dark)").matches);
-});
+  link.ask("hello", systemIsDark);
+}
+
 addEventListener("connection_lost", comeBack);
+start();

@@ -1,6 +1,15 @@
 // Saves files, and turns a live plot into a PNG or a true vector SVG.
 
 const PICTURE_SIZE = {width: 900, height: 560};
+const PLOT_PARTS = [
+  ...["x_range", "y_range", "renderers", "left", "below", "center"],
+  ...["background_fill_color", "border_fill_color", "outline_line_color"],
+];
+const PICTURE_KEYS = {
+  profiles: "Fill: simulation. Line: equation. Dashed: where it settles.",
+  totals: "Dots: simulation. Lines: equation.",
+  depth: "Stronger colour: more orders. Dots: a sample of the trades.",
+};
 
 function saveFile(name, blob) {
   const url = URL.createObjectURL(blob);
@@ -8,14 +17,17 @@ function saveFile(name, blob) {
   setTimeout(() => URL.revokeObjectURL(url), 60000);
 }
 
-/** Draws a copy out of sight, at one size on every screen and with the legend that the page keeps outside. */
-async function savePicture(models, name, kind) {
-  const plot = models[name];
-  const legend = new models[`${name}_legend`].constructor({...models[`${name}_legend`].attributes, id: undefined, name: null, visible: true});
+/** Draws a copy out of sight, at one size on every screen, with the key and the setting as its title. */
+async function savePicture(plot, kind, values) {
+  const setting = ["phi", "delta", "kappa", "psi", "lam"].map((name) => markText(name, values)).join(", ");
+  const title = new plot.title.constructor({
+    text: `${PICTURE_KEYS[plot.name]}   ${setting}`,
+    ...propertiesOf(plot.title, ["text_color", "text_font", "text_font_size", "text_font_style"]),
+  });
   const copy = new plot.constructor({
-    ...Object.fromEntries(["x_range", "y_range", "renderers", "left", "center", "background_fill_color", "border_fill_color", "outline_line_color"].map((key) => [key, plot[key]])),
+    ...propertiesOf(plot, PLOT_PARTS),
     ...PICTURE_SIZE,
-    below: [...plot.below.filter((part) => part.type !== "Legend"), legend],
+    title,
     min_border: 24,
     toolbar_location: null,
     output_backend: kind === "svg" ? "svg" : "canvas",
@@ -27,9 +39,13 @@ async function savePicture(models, name, kind) {
     view.build(holder);
     await view.ready;
     await new Promise((resolve) => setTimeout(resolve, 150));
-    saveFile(`market-${name}.${kind}`, await view.export(kind).to_blob());
+    saveFile(`market-${plot.name}.${kind}`, await view.export(kind).to_blob());
   } finally {
     view.remove();
     holder.remove();
   }
+}
+
+function propertiesOf(model, names) {
+  return Object.fromEntries(names.map((name) => [name, model[name]]));
 }

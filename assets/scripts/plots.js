@@ -1,6 +1,8 @@
 // Draws the run's history into the three linked Bokeh plots.
 
 const SECONDS_IN_VIEW = 20;
+/** Gaussian arrivals leave the outermost σ of the lattice empty, so it is hidden until it fills. */
+const QUIET_EDGE = 0.1;
 const OVERLAYS = ["informal", "order-book", "instant"];
 const SIDES = ["asks", "bids"];
 
@@ -11,8 +13,12 @@ function highestOf(rows) {
 }
 
 class LivePlots {
-  /** `changed` asks for a redraw, after a zoom or a tap. */
-  constructor(bokehDocument, changed) {
+  constructor(bokehDocument) {
+    this.document = bokehDocument;
+    this.look = ["light", "normal"];
+    /** Asks for a redraw, after a zoom or a tap. */
+    this.changed = () => {};
+    const changed = () => this.changed();
     const named = [...bokehDocument.all_models].filter((model) => model.name);
     this.models = Object.fromEntries(named.map((model) => [model.name, model]));
     this.ranges = Object.fromEntries(
@@ -30,6 +36,22 @@ class LivePlots {
         changed();
       });
     }
+    // On a touch screen a drag must scroll the page; the zoom tools are still in the toolbar.
+    if (matchMedia("(pointer: coarse)").matches) {
+      for (const name of ["profiles", "totals", "depth"]) {
+        for (const tool of this.models[name].toolbar.tools) tool.active = false;
+      }
+    }
+  }
+
+  /** Call it after the page's own theme has changed: the depth picture takes its colours. */
+  restyle(dark, presenting) {
+    const look = [dark ? "dark" : "light", presenting ? "large" : "normal"];
+    for (const name of look.filter((name) => !this.look.includes(name))) {
+      this.document.apply_json_patch(LOOKS[name]);
+      this.painter.readColours();
+    }
+    this.look = look;
   }
 
   get zoomed() {
@@ -41,15 +63,20 @@ class LivePlots {
   }
 
   restart(lattice) {
-    const before = this.ranges.price.wanted;
+    const before = this.history?.lattice;
     this.history = new RunHistory(lattice);
     this.past = null;
     this.refit = true;
-    const wanted = [lattice.low, lattice.low + lattice.bins * lattice.width];
-    this.ranges.price.follow(...wanted);
+    this.showPrices(QUIET_EDGE);
     this.ranges.time.unzoom();
     // A zoom made on another price scale would show nothing.
-    if (Math.abs(before[0] - wanted[0]) > lattice.width) this.unzoom();
+    if (before && Math.abs(before.low - lattice.low) > lattice.width) this.unzoom();
+  }
+
+  /** The lattice, less this share of it at each end. */
+  showPrices(edge) {
+    const {low, bins, width} = this.history.lattice;
+    this.ranges.price.follow(low + edge * bins * width, low + (1 - edge) * bins * width);
   }
 
   /** Show the profiles of a past time; null, or a time yet to come, returns to the present. */
@@ -115,9 +142,12 @@ class LivePlots {
 
     // The noisy simulation may poke a little above the axis rather than keep moving it.
     const theory = highestOf(Object.values(lines).flatMap((line) => line?.rows ?? []));
-    this.ranges.density.fit(Math.max(1.1 * theory, 0.8 * highestOf(moment.simulated)), this.refit);
+    this.ranges.density.fit(Math.max(1.05 * theory, 0.8 * highestOf(moment.simulated)), this.refit);
+    const edge = Math.floor(QUIET_EDGE * lattice.bins);
+    const atEdges = moment.equation.flatMap((row) => [row.subarray(0, edge), row.subarray(row.length - edge)]);
+    if (highestOf(atEdges) > 0.01 * highestOf(moment.equation)) this.showPrices(0);
     const {start, end} = this.models.price;
-    const height = 0.06 * this.models.density.start + 0.94 * this.models.density.end;
+    const height = 0.02 * this.models.density.start + 0.98 * this.models.density.end;
     this.label("profiles_bids_label", [start + 0.03 * (end - start)], [height], ["bids (buyers)"]);
     this.label("profiles_asks_label", [end - 0.03 * (end - start)], [height], ["asks (sellers)"]);
   }

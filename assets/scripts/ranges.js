@@ -29,7 +29,7 @@ class FollowingRange {
   fit(highest, atOnce = false) {
     const top = this.wanted[1];
     const needed = highest > 0 ? highest : 1;
-    if (needed > 0.5 * top) this.smallSince = null;
+    if (needed > 0.6 * top) this.smallSince = null;
     else this.smallSince ??= performance.now();
     const stayedSmall = this.smallSince !== null && performance.now() - this.smallSince > 1000;
     if (atOnce || stayedSmall || needed > 0.95 * top) {

@@ -2,10 +2,12 @@
 
 const SHARES = ["fill_rate", "efficiency"];
 const COUNTS = ["asks", "bids"];
+const BRIEF = new Intl.NumberFormat("en", {notation: "compact", maximumSignificantDigits: 3});
 
 function readoutText(name, value) {
   if (value === null) return "–";
   if (SHARES.includes(name)) return `${Math.round(100 * value)} %`;
+  if (name === "crossed_pairs" && value < 0.005) return value === 0 ? "0" : "≈ 0";
   return COUNTS.includes(name) && value < 1e5 ? value.toFixed(0) : formatReadout(value);
 }
 
@@ -15,7 +17,7 @@ function showReadouts(frame) {
     const name = element.dataset.readout;
     const [value, note] =
       name === "volume"
-        ? [[simulation.ask_volume, simulation.bid_volume].map((volume) => formatValue(Number(volume.toPrecision(3)))).join(" | "), "asks | bids"]
+        ? [[simulation.ask_volume, simulation.bid_volume].map(BRIEF.format).join(" | "), "asks | bids"]
         : [readoutText(name, simulation[name]), name in equation ? `equation ${readoutText(name, equation[name])}` : "simulation"];
     setText(element.querySelector("b"), value);
     setText(element.querySelector("small"), note);
@@ -33,8 +35,8 @@ function showOverlayNotes(curves, sizes) {
     const label = document.querySelector(`#overlays [value=${name}]`).parentElement.textContent;
     if (curve.problem) return `No ${label} here: ${curve.problem}.`;
     const [asks, bids] = curve.totals.map((total) => readoutText("asks", total));
-    const basis = name !== "informal" && sizes !== "unit" ? " with unit sizes" : "";
-    return `${label} settles at ${asks === bids ? `${asks} a side` : `${asks} asks, ${bids} bids`}${basis}`;
+    const basis = name !== "informal" && sizes !== "unit" ? " (unit sizes)" : "";
+    return `${label}: ${asks === bids ? `${asks} a side` : `${asks} asks, ${bids} bids`}${basis}`;
   });
   setText(byId("overlay-note"), notes.join(" · "));
 }

@@ -4,9 +4,10 @@ const FRAMES_AN_ACKNOWLEDGEMENT = 4;
 const KEYS_OF_THEIR_OWN = "button, a, select, summary, textarea, dialog *, input:not([type=range])";
 
 class Stage {
-  constructor(link) {
+  constructor(link, plots) {
     this.link = link;
-    this.plots = new LivePlots(link.channel.document, () => this.drawSoon());
+    this.plots = plots;
+    plots.changed = () => this.drawSoon();
     this.state = null;
     this.received = this.acknowledged = 0;
     link.on("state", (state) => this.takeState(state));
@@ -105,6 +106,6 @@ class Stage {
     if (!plots.past) byId("past").value = 1;
     byId("unzoom").hidden = !plots.zoomed;
     byId("pinned-key").hidden = !plots.pinned;
-    byId("pin").ariaPressed = String(plots.pinned !== null);
+    setText(byId("pin"), plots.pinned ? "Unpin" : "Pin curves");
   }
 }

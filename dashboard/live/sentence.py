@@ -11,6 +11,8 @@ INDIFFERENT_PSI_SIGMA, BEST_PRICE_PSI_SIGMA = 1.0, 8.0
 def regime(market: Market, crossed_pairs: float, fill_rate: float) -> str:
     """Judged from the simulation's recent averages, since the equation may be wrong here."""
     selectivity = market.psi * market.sigma
+    if market.phi == 0:
+        return "No orders arrive"
     if market.kappa == 0:
         return "No trading: orders only arrive and cancel"
     if fill_rate < FEW_FILLED:
@@ -18,9 +20,9 @@ def regime(market: Market, crossed_pairs: float, fill_rate: float) -> str:
     if crossed_pairs >= CROSSED_PAIRS:
         if selectivity < INDIFFERENT_PSI_SIGMA:
             return "A bazaar: partners meet at random and many possible deals wait"
-        return "Between bazaar and book: better prices trade first, but some deals still wait"
+        return "Between bazaar and book: better prices trade first, but some deals wait"
     if selectivity < BEST_PRICE_PSI_SIGMA:
-        return "A fast market: orders trade on arrival, though not always at the best price"
+        return "A fast market: orders trade on arrival, not always at the best price"
     return "An order book: orders trade on arrival, at or near the best price"
 
 
@@ -29,28 +31,23 @@ def agreement(market: Market, verdict: Verdict, crossed_pairs: float) -> str:
     match verdict.kind:
         case "holds":
             bound = max(abs(verdict.excess) + verdict.margin, 0.01)
-            return f"the equation holds, with its depth within {bound:.0%} of the simulation’s."
+            return f"the equation holds, within {bound:.0%} in depth."
         case "close":
             return f"the equation is close: its depth is {size}, a small but real gap."
         case "fails":
-            cause = _cause(verdict) + _remedy(market, crossed_pairs)
-            return f"the equation fails here: its depth is {size}, beyond noise, because {cause}."
+            cause = _cause(verdict) + _remedy(crossed_pairs)
+            return f"the equation fails here, {size} in depth, because {cause}."
         case "settling":
             return "it is still settling, so a gap from the equation may be a transient or noise."
         case "noisy":
-            return "with so few orders, noise can explain any gap from the equation so far."
+            return "so far, noise can explain any gap from the equation."
 
 
 def _cause(verdict: Verdict) -> str:
     if verdict.excess > 0:
-        return (
-            "it lets fractions of an order at extreme prices take the trades; real ones are whole"
-        )
-    return "it counts trades between crossed orders that in fact never wait together"
+        return "it lets fractions of orders at extreme prices take the trades"
+    return "it counts trades between orders that never wait together"
 
 
-def _remedy(market: Market, crossed_pairs: float) -> str:
-    if crossed_pairs >= CROSSED_PAIRS:
-        return ""
-    needs = "" if market.sizes == "unit" else " (unit sizes)"
-    return f". Compare with instant matching{needs}"
+def _remedy(crossed_pairs: float) -> str:
+    return "" if crossed_pairs >= CROSSED_PAIRS else "; compare with instant matching"

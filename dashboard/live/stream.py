@@ -76,7 +76,8 @@ class Stream:
                 self._wake.clear()
                 if self._has_credit() and self._state.page in LIVE_PAGES:
                     await self._frame_or_pause(began - last)
-                last = began
+                # The clock starts once the first frame is out, however long that took.
+                last = began if self.run and self.run.time > 0 else time.monotonic()
                 if await self._rest(began):
                     last = time.monotonic() - FRAME_SECONDS
         finally:

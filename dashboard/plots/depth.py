@@ -14,7 +14,6 @@ def depth_plot(time: Range1d, price: Range1d, marks: ColumnDataSource) -> Stream
     plot.draw(
         "scatter",
         "text",
-        "trades (a sample)",
         x="time",
         y="price",
         source=trades,

@@ -5,14 +5,12 @@ from typing import Any
 from bokeh.models import (
     BoxZoomTool,
     ColumnDataSource,
-    Legend,
-    LegendItem,
     PanTool,
     Range1d,
     ResetTool,
-    Span,
     WheelZoomTool,
 )
+from bokeh.models.annotations.geometry import Span
 from bokeh.plotting import figure
 
 from dashboard.plots.style import PRESENTING_TYPE_PIXELS, TYPE_PIXELS, style_figure
@@ -22,12 +20,12 @@ SIDE_COLOURS = {"asks": "ask", "bids": "bid"}
 
 
 def source(name: str, *columns: str) -> ColumnDataSource:
-    """Filled in the browser from the frames; not syncable, so it is never sent back."""
-    return ColumnDataSource({column: [] for column in columns}, name=name, syncable=False)
+    """Filled in the browser, which finds it by its name."""
+    return ColumnDataSource({column: [] for column in columns}, name=name)
 
 
 def axis_range(name: str) -> Range1d:
-    return Range1d(0, 1, name=name, syncable=False)
+    return Range1d(start=0, end=1, name=name)
 
 
 class StreamedPlot:
@@ -49,27 +47,22 @@ class StreamedPlot:
             lod_threshold=None,
             min_border_top=8,
             min_border_right=22,
-            syncable=False,
         )
-        # The page shows its own key; this one is switched on for an exported picture.
-        self._legend = Legend(name=f"{name}_legend", visible=False, ncols=2, syncable=False)
-        self.figure.add_layout(self._legend, "below")
+        self.figure.yaxis.ticker.desired_num_ticks = 4
         self._coloured: list[tuple[Any, str, tuple[str, ...]]] = []
         self._lettered: list[Any] = []
 
     def coloured(self, part: Any, role: str, *properties: str) -> None:
         self._coloured.append((part, role, properties))
 
-    def draw(self, glyph: str, role: str, key: str = "", **options: Any) -> Any:
-        """Add a glyph in the palette's colour `role`, listed as `key` in an export's legend."""
+    def draw(self, glyph: str, role: str, **options: Any) -> Any:
+        """Add a glyph in the palette's colour `role`."""
         renderer = getattr(self.figure, glyph)(**options)
-        # Nothing here is selected or muted, and each unused glyph would be sent to every viewer.
+        # Nothing here is selected or muted, and the browser would update each unused glyph too.
         renderer.update(nonselection_glyph=None, muted_glyph=None, selection_glyph=None)
         owned = renderer.glyph.properties()
         names = ("line_color", "fill_color", "hatch_color", "text_color")
         self.coloured(renderer.glyph, role, *(name for name in names if name in owned))
-        if key:
-            self._legend.items.append(LegendItem(label=key, renderers=[renderer]))
         return renderer
 
     def label(self, name: str, role: str, **options: Any) -> None:
@@ -83,7 +76,7 @@ class StreamedPlot:
         """A thin line wherever a control moved, and a solid one at the chosen past moment."""
         self.draw("vspan", "muted", x="time", source=marks, line_dash="dotted")
         name = f"{self.figure.name}_moment"
-        moment = Span(name=name, dimension="height", line_width=2, visible=False, syncable=False)
+        moment = Span(name=name, dimension="height", line_width=2, visible=False)
         self.figure.add_layout(moment)
         self.coloured(moment, "text", "line_color")
 

@@ -16,7 +16,6 @@ def totals_plot(time: Range1d, marks: ColumnDataSource) -> StreamedPlot:
         plot.draw(
             "scatter",
             role,
-            f"{side}, simulation",
             x="time",
             y=side,
             source=totals,
@@ -25,12 +24,11 @@ def totals_plot(time: Range1d, marks: ColumnDataSource) -> StreamedPlot:
             fill_alpha=0.5,
             line_width=0,
         )
-    # Equal sides give equal lines; the narrower one on top leaves both in sight.
-    for (side, role), width in zip(SIDE_COLOURS.items(), (4.5, 2), strict=True):
-        key = f"{side}, equation"
-        plot.draw(
-            "line", role, key, x="time", y=f"equation_{side}", source=totals, line_width=width
-        )
+    line = {"x": "time", "source": totals, "line_width": 3}
+    for side, role in SIDE_COLOURS.items():
+        plot.draw("line", role, y=f"equation_{side}", **line)
         plot.label(f"totals_{side}_label", role, x_offset=7, text_baseline="middle")
+    # Equal sides give equal lines. Dashes of the lower one on top leave both in sight.
+    plot.draw("line", "ask", y="equation_asks", line_dash=[9, 9], **line)
     plot.label("totals_mark_labels", "muted", x_offset=4, text_baseline="top")
     return plot
