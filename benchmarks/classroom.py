@@ -1,0 +1,230 @@
+"""A class on one server: `python -m benchmarks.classroom [PART ...]`.
+
+Real websocket clients on loopback, which share this machine's cores with the server. The peer of
+each figure is a lone viewer on the same server in the same run.
+"""
+
+import argparse
+import asyncio
+import contextlib
+import itertools
+import random
+import time
+
+import numpy as np
+import psutil
+
+from benchmarks.table import report
+from tests.browser.harness import Server
+from tests.socket_client import Client
+
+SPEED = 100
+SECONDS_BETWEEN_DRAGS = 5
+MOVES_A_DRAG = 5
+SECONDS_TO_FREE = 45
+SLIDERS = {
+    "formality": lambda share: share,
+    "phi": lambda share: 10 ** (-1 + 4 * share),
+    "delta": lambda share: 10 ** (-3 + 3 * share),
+    "kappa": lambda share: 10 ** (-5 + 15 * share),
+    "psi": lambda share: 50 * share,
+    "lam": lambda share: 10 ** (-1 + 2 * share),
+}
+
+
+def serve(processes=1):
+    command = [
+        "-m",
+        "dashboard.cli",
+        "serve",
+        "--processes",
+        str(processes),
+        "--max-viewers",
+        "200",
+    ]
+    return Server(command, path="/")
+
+
+def family(server):
+    parent = psutil.Process(server.process.pid)
+    return [parent, *parent.children(recursive=True)]
+
+
+def megabytes(server):
+    return sum(process.memory_full_info().uss for process in family(server)) / 1e6
+
+
+def threads(server):
+    return sum(process.num_threads() for process in family(server))
+
+
+def cpu_seconds(server):
+    return sum(sum(process.cpu_times()[:2]) for process in family(server))
+
+
+@contextlib.asynccontextmanager
+async def viewers(server, count):
+    clients = await asyncio.gather(*(Client(server.url).open() for _ in range(count)))
+    try:
+        yield clients
+    finally:
+        for client in clients:
+            client.close()
+
+
+async def fiddle(client, seed, seconds):
+    """Every few seconds, jump a slider to anywhere in its span and drag it on from there."""
+    rng, waits, end = random.Random(seed), [], time.monotonic() + seconds
+    while (pause := rng.uniform(0, 2 * SECONDS_BETWEEN_DRAGS)) < end - time.monotonic():
+        await asyncio.sleep(pause)
+        name, share = rng.choice(list(SLIDERS)), rng.uniform(0, 0.9)
+        for move in range(MOVES_A_DRAG):
+            waits.append(await client.move(**{name: SLIDERS[name](share + 0.02 * move)}))
+    await asyncio.sleep(end - time.monotonic())
+    return waits
+
+
+async def lesson(server, clients, seconds, seed=0):
+    """Returns the slowest viewer's frames a second and clock pace, the waits, and server CPU."""
+    for client in clients:
+        del client.frames[:-1]
+    began, cpu = time.monotonic(), cpu_seconds(server)
+    waits = await asyncio.gather(
+        *(fiddle(c, f"{seed} {k}", seconds) for k, c in enumerate(clients))
+    )
+    took = time.monotonic() - began
+    return {
+        "fps": min(len(client.frames) - 1 for client in clients) / took,
+        "pace": min(client.frames[-1][1] - client.frames[0][1] for client in clients)
+        / took
+        / SPEED,
+        "wait": 1000 * np.percentile(list(itertools.chain(*waits)), 95),
+        "cpu": (cpu_seconds(server) - cpu) / took,
+        "dropped": sum(client.dropped for client in clients),
+    }
+
+
+async def crowd(sizes, processes, targets):
+    with serve(processes) as server:
+        async with viewers(server, 1) as lone:
+            alone = await lesson(server, lone, 20)
+        report("1 viewer: frames a second", f"{alone['fps']:.1f}")
+        report("1 viewer: slider to frame, 95th percentile", f"{alone['wait']:.0f} ms")
+        for size in sizes:
+            goal = targets.get(size, {})
+            began, before = time.monotonic(), megabytes(server)
+            async with viewers(server, size) as clients:
+                report(
+                    f"{size} viewers: all live after",
+                    f"{time.monotonic() - began:.1f} s",
+                    goal.get("live", ""),
+                )
+                together = await lesson(server, clients, 30)
+                fps = f"{together['fps']:.1f} ({together['fps'] / alone['fps']:.2f} × alone)"
+                wait = f"{together['wait']:.0f} ms ({together['wait'] / alone['wait']:.1f} × alone)"
+                report("  frames a second, slowest viewer", fps, goal.get("fps", ""))
+                report("  slider to frame, 95th percentile", wait, goal.get("wait", ""))
+                report("  clock pace, slowest viewer", f"{together['pace']:.0%}")
+                report("  dropped", str(together["dropped"]), "0")
+                report("  server load", f"{together['cpu']:.2f} cores")
+                if size == sizes[0]:
+                    report(
+                        "  memory a viewer",
+                        f"{(megabytes(server) - before) / size:.1f} MB",
+                        "≤ 10 MB",
+                    )
+
+
+async def one_process():
+    await crowd([30, 15, 60], 1, {30: {"live": "≤ 20 s", "fps": "≥ 8", "wait": "≤ 300 ms"}})
+
+
+async def two_processes():
+    await crowd([100], 2, {100: {"fps": "≥ 4"}})
+
+
+async def churn():
+    """Two rounds of 200 opens and closes: the first sets the allocator's high-water mark."""
+    with serve() as server:
+        for opens in (10, 200, 200):
+            for _ in range(opens // 10):
+                async with viewers(server, 10):
+                    await asyncio.sleep(0.2)
+            await asyncio.sleep(SECONDS_TO_FREE)
+            report(
+                f"after {opens} more opens and closes",
+                f"{megabytes(server):.0f} MB, {threads(server)} threads",
+                "level",
+            )
+
+
+async def idlers():
+    """Hidden tabs, and clients that stop reading but keep asking for frames and files."""
+    with serve() as server:
+        async with viewers(server, 30) as clients:
+            shown = await idle_load(server)
+            for client in clients:
+                client.drawing = False
+            await asyncio.sleep(3)
+            hidden = await idle_load(server)
+        report("30 tabs in sight, server load", f"{shown:.3f} cores")
+        report(
+            "30 hidden tabs", f"{hidden:.3f} ({hidden / shown:.2f} × in sight)", "almost nothing"
+        )
+        async with viewers(server, 15) as clients:
+            readers, stalled = clients[:10], clients[10:]
+            before, memory = await lesson(server, readers, 15), megabytes(server)
+            for client in stalled:
+                client.stop_reading()
+                for _ in range(300):
+                    client.ask("export", "totals")
+            await asyncio.sleep(5)
+            after = await lesson(server, readers, 15)
+            report(
+                "10 viewers beside 5 stalled: frames a second",
+                f"{after['fps']:.1f} ({after['fps'] / before['fps']:.2f} × before)",
+                "unchanged",
+            )
+            report("  growth of memory", f"{megabytes(server) - memory:.1f} MB", "none")
+
+
+async def idle_load(server, seconds=10):
+    before = cpu_seconds(server)
+    await asyncio.sleep(seconds)
+    return (cpu_seconds(server) - before) / seconds
+
+
+async def soak(minutes=20):
+    with serve() as server:
+        async with viewers(server, 30) as clients:
+            for minute in range(2, minutes + 1, 2):
+                result = await lesson(server, clients, 120, seed=minute)
+                state = f"{megabytes(server):.0f} MB, {threads(server)} threads"
+                report(
+                    f"30 viewers, minute {minute}: {result['fps']:.1f} frames a second",
+                    state,
+                    "level",
+                )
+
+
+PARTS = {"30": one_process, "100": two_processes, "churn": churn, "idlers": idlers, "soak": soak}
+
+
+def main(words=None):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "parts",
+        nargs="*",
+        metavar="PART",
+        help=f"of {', '.join(PARTS)}; by default all but the 20-minute soak",
+    )
+    parts = parser.parse_args(words).parts or [name for name in PARTS if name != "soak"]
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    for name in parts:
+        print(f"Classroom: {name}")
+        asyncio.run(PARTS[name]())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,6 @@
+"""One line of a benchmark's table."""
+
+
+def report(name: str, value: str, target: str = "", met: bool | None = None) -> None:
+    verdict = "" if met is None else "met" if met else "MISSED"
+    print(f"  {name:<54}{value:<30}{target:<16}{verdict}".rstrip(), flush=True)
