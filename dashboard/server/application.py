@@ -69,8 +69,8 @@ class _Dashboard(Application):
         return super().process_request(request) | {PROCESS_KEY: self._process}
 
 
-def start(settings: Settings, process: int = 0) -> HTTPServer:
-    """Start the dashboard on the running event loop. The caller brings the connections."""
+def start(settings: Settings, process: int = 0) -> BokehTornado:
+    """Start the dashboard on the running event loop."""
     # The check walks every model of each new page, to warn of the slots that are empty on purpose.
     bokeh_settings.perform_document_validation = False
     web = BokehTornado(
@@ -94,6 +94,11 @@ def start(settings: Settings, process: int = 0) -> HTTPServer:
     web.add_handlers(".*", _routes(web))
     web.initialize(IOLoop.current())
     web.start()
+    return web
+
+
+def http_server(web: BokehTornado) -> HTTPServer:
+    """The caller brings the connections."""
     return HTTPServer(
         web, max_body_size=MAX_REQUEST_BODY_BYTES, idle_connection_timeout=IDLE_CONNECTION_SECONDS
     )

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import os
 import socket
-import threading
 
 from dashboard import admission
 from dashboard.server import kernel_cache, network, stopping
@@ -49,6 +48,7 @@ def _prepare_process(settings: Settings) -> None:
 async def _serve_alone(settings: Settings, listeners: list[socket.socket]) -> None:
     from dashboard.server import application, warming
 
-    application.start(settings).add_sockets(listeners)
-    threading.Thread(target=warming.beside_viewers, name="warm-up", daemon=True).start()
+    web = application.start(settings)
+    application.http_server(web).add_sockets(listeners)
+    await warming.beside_viewers(has_viewers=lambda: bool(web.get_sessions("/")))
     await asyncio.Event().wait()

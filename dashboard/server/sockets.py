@@ -6,6 +6,7 @@ from collections.abc import Collection
 from typing import Any, ClassVar
 from urllib.parse import urlsplit
 
+from bokeh.server.tornado import BokehTornado
 from bokeh.server.util import check_allowlist
 from panel.io.server import WSHandler
 
@@ -39,6 +40,7 @@ def _needs_no_dns(name: str) -> bool:
 
 
 class ViewerSocket(WSHandler):
+    application: BokehTornado
     connected: ClassVar[set["ViewerSocket"]] = set()
 
     def check_origin(self, origin: str) -> bool:

@@ -56,7 +56,7 @@ class BokehFiles(_Compressing, StaticHandler):
     pass
 
 
-class ExtensionFiles(_Compressing, MultiRootStaticHandler):  # type: ignore[misc]
+class ExtensionFiles(_Compressing, MultiRootStaticHandler):
     pass
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from tornado.httputil import HTTPHeaders
 from tornado.iostream import IOStream
-from tornado.web import Application, OutputTransform
+from tornado.web import OutputTransform
 
 from dashboard.server import application, stopping
 from dashboard.server.settings import Settings
@@ -30,9 +30,9 @@ async def serve(
     settings: Settings, process: int, line: socket.socket, report: Callable[[int], Any]
 ) -> None:
     """Serve the connections that arrive on `line`, and keep `report`ing the number of viewers."""
-    server = application.start(settings, process)
-    assert isinstance(server.request_callback, Application)
-    server.request_callback.add_transform(_OneRequestEach)
+    web = application.start(settings, process)
+    web.add_transform(_OneRequestEach)
+    server = application.http_server(web)
 
     def receive() -> None:
         try:
