@@ -1,0 +1,84 @@
+// <paper-plot>: shows the Bokeh figure that it holds as JSON, and keeps it in the page's look.
+// LOOK names the colours and the size of type in which the figure was drawn.
+
+if (customElements.get("paper-plot")) return;
+
+const shown = new Set();
+/** One plot at a time, so that the page answers between them. */
+let queue = Promise.resolve();
+
+class PaperPlot extends HTMLElement {
+  connectedCallback() {
+    this.nearby = new IntersectionObserver(
+      (entries) => entries.some((entry) => entry.isIntersecting) && this.show(),
+      {rootMargin: "400px", scrollMargin: "400px"},
+    );
+    this.nearby.observe(this);
+    this.onclick = (event) => event.target.matches("button") && this.save();
+  }
+
+  disconnectedCallback() {
+    this.nearby.disconnect();
+    shown.delete(this);
+    const held = this.view?.model.document;
+    this.view?.remove();
+    if (Bokeh.documents.includes(held)) Bokeh.documents.splice(Bokeh.documents.indexOf(held), 1);
+    this.view = this.showing = undefined;
+  }
+
+  show() {
+    this.nearby.disconnect();
+    return (this.showing ??= queue = queue.then(() => this.embed()).catch(reportError));
+  }
+
+  async embed() {
+    await new Promise((resolve) => setTimeout(resolve));
+    if (!this.isConnected) return;
+    const item = JSON.parse(this.querySelector("script").textContent);
+    [this.view] = (await Bokeh.embed.embed_item(item, this.querySelector(".canvas"))).roots;
+    if (!this.isConnected) return this.disconnectedCallback();
+    this.styled = styledProperties(this.view.model);
+    this.restyle();
+    shown.add(this);
+    this.dataset.shown = "";
+  }
+
+  restyle() {
+    const style = getComputedStyle(document.documentElement);
+    for (const {model, name, role, boxed} of this.styled) {
+      const value = role ? style.getPropertyValue(`--${role}`).trim() : typeSize();
+      model[name] = boxed ? {value} : value;
+    }
+  }
+
+  async save() {
+    await this.show();
+    await this.view.ready;
+    const url = URL.createObjectURL(await this.view.export("png").to_blob());
+    Object.assign(document.createElement("a"), {href: url, download: `${this.dataset.name}.png`}).click();
+    setTimeout(() => URL.revokeObjectURL(url), 60000);
+  }
+}
+
+function typeSize() {
+  return document.documentElement.hasAttribute("data-presenting") ? LOOK.presentingType : LOOK.type;
+}
+
+function styledProperties(figure) {
+  const found = [];
+  for (const model of figure.references()) {
+    for (const property of model) {
+      if (!property.dirty || !/(color|font_size)$/.test(property.attr)) continue;
+      const held = property.get_value();
+      const value = held?.value ?? held;
+      const role = LOOK.roles[value];
+      if (role || value === LOOK.type) found.push({model, name: property.attr, role, boxed: held !== value});
+    }
+  }
+  return found;
+}
+
+const restyleAll = () => shown.forEach((plot) => plot.restyle());
+new MutationObserver(restyleAll).observe(document.documentElement, {attributeFilter: ["data-theme", "data-presenting"]});
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", restyleAll);
+customElements.define("paper-plot", PaperPlot);
