@@ -20,6 +20,7 @@ from engine.stochastic.layout import (
     leaf_of_rank,
     record_books,
     record_trade,
+    resume,
 )
 from engine.stochastic.pairs import PAIRS, draw_pair, leaf_at, reach_of, update_above
 
@@ -45,7 +46,7 @@ def run_gas(
     """Run through `times[row:]`, or for `budget` events; return the first row not reached."""
     run = runs[0]
     stream, leaves, until = run.stream, counts.shape[1] >> 1, times[row]
-    time, next_time, cursor = run.time, run.next_time, run.cursor
+    time, next_time, next_order, cursor = resume(run, arrivals)
     newcomer_pairs = run.newcomer_reach * factors[run.newcomer]
     events = 0
     while events < budget:
@@ -61,7 +62,7 @@ def run_gas(
                 time = times[row - 1]
                 break
             until = times[row]
-        time, next_time = next_time, UNDRAWN
+        time, next_time = next_time, float(UNDRAWN)
         events += 1
         spot = uniform(stream, cursor + 1) * total
 
@@ -91,7 +92,7 @@ def run_gas(
 
         crossed = weights[PAIRS, 1] > 0
         if spot < run.inflow:
-            drawn = from_alias_table(arrivals, stream, cursor + 2)
+            drawn, next_order = next_order, from_alias_table(arrivals, stream, cursor + 2)
             cursor += 3
             side, leaf, change = drawn & 1, leaves + (drawn >> 1), 1
             run.arrivals += 1
@@ -121,7 +122,7 @@ def run_gas(
         _count(run, counts, side, leaf, change)
         update_above(counts, factors, weights, side, leaf, change, crossed)
 
-    run.time, run.next_time, run.cursor = time, next_time, cursor
+    run.time, run.next_time, run.next_order, run.cursor = time, next_time, next_order, cursor
     if newcomer_pairs == 0:
         run.newcomer_reach = 0.0
     run.events += events

@@ -8,14 +8,15 @@ power of two.
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Counts, Floats
 from engine.stochastic.compiling import inlined, kernel, unsigned
-from engine.stochastic.draws import STREAM_WORDS
+from engine.stochastic.draws import STREAM_WORDS, from_alias_table, with_words
 
 ASK, BID = 0, 1
 RECENT_TRADES = 512
-UNDRAWN = -1.0
+UNDRAWN = -1
 
 RUN = np.dtype(
     [
@@ -28,6 +29,7 @@ RUN = np.dtype(
         ("centre", "f8"),  # the lattice's centre, counted as the leaves are
         ("time", "f8"),
         ("next_time", "f8"),  # kept between calls, so that cutting a run does not change it
+        ("next_order", "i8"),  # 2 bin + side of the next arrival
         ("resting", "i8", 2),
         ("newcomer", "i8"),  # see engine.stochastic.gas
         ("newcomer_reach", "f8"),
@@ -66,6 +68,20 @@ def leaf_of_rank(counts: Counts, side: int, rank: int) -> int:
         rank -= on_left * right
         node = 2 * node + right
     return node
+
+
+@inlined
+def resume(run: Run, arrivals: NDArray[Any]) -> tuple[float, float, int, int]:
+    """The time, next time, next order and cursor with which a kernel goes on.
+
+    Each arrival draws the order after it, so that no event waits for the alias table's memory.
+    """
+    next_order, cursor = run.next_order, run.cursor
+    if next_order == UNDRAWN:
+        cursor = with_words(run.stream, cursor, 1)
+        next_order = from_alias_table(arrivals, run.stream, cursor)
+        cursor += 1
+    return run.time, run.next_time, next_order, cursor
 
 
 @inlined

@@ -7,7 +7,15 @@ from numpy.typing import NDArray
 from engine.arrays import Counts, Floats
 from engine.stochastic.compiling import inlined, kernel, unsigned
 from engine.stochastic.draws import exponential, from_alias_table, uniform, with_words
-from engine.stochastic.layout import ASK, BID, UNDRAWN, leaf_of_rank, record_books, record_trade
+from engine.stochastic.layout import (
+    ASK,
+    BID,
+    UNDRAWN,
+    leaf_of_rank,
+    record_books,
+    record_trade,
+    resume,
+)
 
 
 @inlined
@@ -43,7 +51,7 @@ def run_order_book(
     """
     run = runs[0]
     stream, leaves, until = run.stream, counts.shape[1] >> 1, times[row]
-    time, next_time, cursor = run.time, run.next_time, run.cursor
+    time, next_time, next_order, cursor = resume(run, arrivals)
     best_ask, best_bid = _best(counts, ASK), _best(counts, BID)
     events = 0
     while events < budget:
@@ -59,7 +67,7 @@ def run_order_book(
                 time = times[row - 1]
                 break
             until = times[row]
-        time, next_time = next_time, UNDRAWN
+        time, next_time = next_time, float(UNDRAWN)
         events += 1
         spot = uniform(stream, cursor + 1) * total
 
@@ -70,7 +78,7 @@ def run_order_book(
             side, leaf, change = BID, best_bid, -1
         elif spot < run.inflow:
             run.arrivals += 1
-            drawn = from_alias_table(arrivals, stream, cursor + 2)
+            drawn, next_order = next_order, from_alias_table(arrivals, stream, cursor + 2)
             side, leaf, change = drawn & 1, leaves + (drawn >> 1), 1
             ask, bid = (leaf, best_bid) if side == ASK else (best_ask, leaf)
             if bid >= ask:
@@ -90,7 +98,7 @@ def run_order_book(
             elif side == BID and leaf == best_bid:
                 best_bid = _best(counts, BID)
 
-    run.time, run.next_time, run.cursor = time, next_time, cursor
+    run.time, run.next_time, run.next_order, run.cursor = time, next_time, next_order, cursor
     run.resting[ASK], run.resting[BID] = counts[ASK, 1], counts[BID, 1]
     run.events += events
     return row

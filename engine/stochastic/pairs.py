@@ -89,11 +89,24 @@ def _descend(weight: Floats, first: int, spot: float) -> tuple[int, float]:
 
 
 @inlined
+def _descend_twice(weight: Floats, first: int, spot: float) -> tuple[int, float]:
+    """The same among four grandchildren, from `first` at either end, with one wait for memory."""
+    one, two = weight[unsigned(first)], weight[unsigned(first >> 1)]
+    three = two + weight[unsigned(first ^ 2)]
+    passed = one if spot >= one else 0.0
+    passed = two if spot >= two else passed
+    passed = three if spot >= three else passed
+    return first ^ ((spot >= one) + (spot >= two) + (spot >= three)), spot - passed
+
+
+@inlined
 def leaf_at(weights: Floats, side: int, spot: float) -> int:
     """The leaf at which a side's weight, summed from its best quote on, passes `spot`."""
     weight = weights[unsigned(side)]
     node = 1
-    while 2 * node < weight.size:
+    while 4 * node < weight.size:
+        node, spot = _descend_twice(weight, 4 * node + 3 * side, spot)
+    if 2 * node < weight.size:
         node, spot = _descend(weight, 2 * node + side, spot)
     return node
 
@@ -114,7 +127,10 @@ def draw_pair(weights: Floats, stream: Words, cursor: int) -> tuple[int, int]:
         bid = ask
     ask_spot = uniform(stream, cursor + 1) * asks[unsigned(ask)]
     bid_spot = uniform(stream, cursor + 2) * bids[unsigned(bid)]
-    while ask < leaves:
+    while 2 * ask < leaves:
+        ask, ask_spot = _descend_twice(asks, 4 * ask, ask_spot)
+        bid, bid_spot = _descend_twice(bids, 4 * bid, bid_spot)
+    if ask < leaves:
         ask, ask_spot = _descend(asks, 2 * ask, ask_spot)
         bid, bid_spot = _descend(bids, 2 * bid, bid_spot)
     return ask, bid

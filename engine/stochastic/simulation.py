@@ -153,7 +153,7 @@ class Simulation:
         run["unit_sizes"], run["ask_removal"] = market.sizes == "unit", ask.removal
         # Waiting times have no memory, so the one drawn at the old rates can be dropped. Its random
         # word goes with it, since it is known to have given a long wait.
-        run["next_time"] = UNDRAWN
+        run["next_time"] = run["next_order"] = UNDRAWN
         run["cursor"] += 1
         if inflow > 0:
             columns = self._arrivals.size
