@@ -60,8 +60,8 @@ def compile_every_kernel() -> None:
     for model in MODELS:
         book = stationary(market, model)
         trade_flow(market, book.asks, book.bids, model)
-        integrate(market, [0.5, 1.0], model)
     for model in ("gas", "order-book"):
+        integrate(market, [0.5, 1.0], model)
         simulate(market, [1.0], model)
         simulate_agents(market, [1.0], model)
     metropolis(market, sweeps=2)

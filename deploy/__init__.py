@@ -1,0 +1,1 @@
+"""What goes into the image, the nginx configuration, and the scripts that try them."""

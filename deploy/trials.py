@@ -1,0 +1,131 @@
+"""What the trials of the wheel, the image and nginx share: a process, and a tour of the pages."""
+
+import contextlib
+import http.client
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from playwright.sync_api import Browser, BrowserContext, sync_playwright
+
+from dashboard.state import PAGES
+from tests.browser.harness import QUIET_FLAGS, ROOT, installed_chromium
+from tests.browser.tab import Tab
+
+PATIENCE_SECONDS = 240
+"""Enough to compile every kernel on a busy machine."""
+STOP_SECONDS = 5
+
+# Panel draws inside shadow roots, which give the slot a height but no text of its own.
+_HAS_CONTENT = """name => {
+  const slot = document.querySelector(`[data-slot=${name}][data-built]`);
+  return slot?.firstElementChild?.getBoundingClientRect().height > 100;
+}"""
+
+
+def check(condition: object, claim: str, evidence: object = "") -> None:
+    """Print a claim that holds, or end the trial with one that does not."""
+    if not condition:
+        raise SystemExit(f"FAILED  {claim}\n{evidence}")
+    print(f"ok      {claim}", flush=True)
+
+
+def output(*command: str | Path, **options: Any) -> str:
+    """Run a command quietly, and end the trial with its last words if it fails."""
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    if done.returncode:
+        printed = f"{done.stdout[-2000:]}\n{done.stderr[-6000:]}"
+        raise SystemExit(f"FAILED  {' '.join(map(str, command))}\n{printed}")
+    return str(done.stdout).strip()
+
+
+class Process:
+    """A command that runs for the length of a `with` block."""
+
+    def __init__(self, command: Sequence[str | Path], **options: Any) -> None:
+        self._log = tempfile.TemporaryFile("a+", encoding="utf-8")  # noqa: SIM115
+        self.began = time.monotonic()
+        self.child = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=self._log, stderr=self._log, **options
+        )
+
+    def __enter__(self) -> "Process":
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        self.child.terminate()
+        try:
+            self.child.wait(STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self.child.kill()
+        if failure:
+            print(self.log)
+        self._log.close()
+
+    @property
+    def log(self) -> str:
+        self._log.seek(0)
+        return self._log.read()
+
+    def wait_until_alive(self, url: str) -> float:
+        """Returns the seconds from the command to the first answer of `url`'s /liveness."""
+        parts = urlsplit(url)
+        while self.child.poll() is None and time.monotonic() < self.began + PATIENCE_SECONDS:
+            connection = http.client.HTTPConnection(parts.netloc, timeout=PATIENCE_SECONDS)
+            with contextlib.suppress(OSError), contextlib.closing(connection):
+                connection.request("GET", f"{parts.path}liveness")
+                if connection.getresponse().status == 200:
+                    return time.monotonic() - self.began
+            time.sleep(0.1)
+        raise SystemExit(f"FAILED  {url} did not come up")
+
+
+@contextlib.contextmanager
+def chromium(*flags: str) -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=installed_chromium(), args=[*QUIET_FLAGS, *flags]
+        )
+
+
+def new_viewer(browser: Browser) -> BrowserContext:
+    """A browser of its own: no cookie and nothing cached."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(PATIENCE_SECONDS * 1000)
+    return context
+
+
+def playing(context: BrowserContext, url: str) -> Tab:
+    tab = Tab(context.new_page(), url)
+    tab.play_until(1)
+    return tab
+
+
+def tour(browser: Browser, url: str) -> None:
+    """Play the live market and open each other page that the checkout has."""
+    modules = {path.stem for path in (ROOT / "dashboard" / "pages").iterdir()}
+    others = [name for name in PAGES if name in modules and name != "live"]
+    with new_viewer(browser) as context:
+        tab = playing(context, url)
+        for name in others:
+            tab.page.locator(f"[data-page-link={name}]").click()
+            tab.page.wait_for_function(
+                f"name => document.getElementById('notices').textContent || ({_HAS_CONTENT})(name)",
+                arg=name,
+                polling=100,
+            )
+            tab.page.wait_for_load_state("networkidle")
+            if notice := tab.page.locator("#notices").inner_text():
+                tab.complaints.append(f"{name}: {notice}")
+        # What a page has imported can change the scripts that the next viewer is sent.
+        tab.page.goto("about:blank")
+        complaints = tab.complaints + playing(context, url).complaints
+    check(
+        not complaints,
+        f"{url} plays and opens {', '.join(others)}, with no error and no request elsewhere",
+        complaints,
+    )
