@@ -1,0 +1,1 @@
+"""General Gillespie solvers, given a market as a list of reactions."""
