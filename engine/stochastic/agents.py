@@ -20,7 +20,7 @@ from engine.stochastic.matching import NEW, NOBODY, TRADE, History, match
 from engine.stochastic.orders import ASK, BID, Orders, draw_orders
 
 MAX_ORDERS = 3e6
-"""Every order of a run is kept in memory: about 700 MB at this limit."""
+"""Every order of a run is kept in memory: about 1 GB at this limit."""
 MAX_WORK = 5e10
 """Orders × depth. An order looks through the resting ones, and the run cannot be interrupted."""
 

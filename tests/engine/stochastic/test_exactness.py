@@ -90,6 +90,26 @@ def test_the_first_event_of_a_crossed_book_follows_the_listed_rates(sizes):
     assert stats.kstest(np.multiply(waits, total), "expon").pvalue > LEVEL
 
 
+@pytest.mark.parametrize("sizes", ["unit", "exponential"])
+@pytest.mark.parametrize("phi", [(9, 0), (0, 9)])
+def test_an_order_that_crosses_an_uncrossed_book_follows_the_listed_rates(phi, sizes):
+    """The kernel keeps such an order out of its trees, so its next event takes another path."""
+    deep = Histogram((-3, -2.9), (1,)), Histogram((2.9, 3), (1,))
+    market = Market(phi, 0.02, kappa=4, psi=0.3, lam=(1, 2), sizes=sizes, bins=19, arrival=deep)
+    start = np.zeros((2, 19), int)
+    start[0, 10:17], start[1, 2:9] = [1, 0, 2, 1, 3, 1, 2], [2, 1, 1, 3, 0, 2, 1]
+    chances = Counter()
+    for book, chance in next_books(market, "gas", start)[0].items():
+        for later, then in next_books(market, "gas", np.reshape(book, (2, -1)))[0].items():
+            chances[later] += chance * then
+    rng, books = np.random.default_rng(1), []
+    for _ in range(4000):
+        simulation = Simulation(market, start=start, rng=rng)
+        simulation.advance(1e3, max_events=2)
+        books.append(flat_book(simulation))
+    assert_follows(books, chances)
+
+
 @pytest.mark.parametrize(
     ("kappa", "psi", "sizes"),
     [(0.05, 0.5, "unit"), (3, 0.7, "exponential"), (1e10, 1, "unit"), (1e12, 60, "exponential")],
