@@ -22,11 +22,14 @@ from dashboard.server.sockets import ViewerSocket
 from dashboard.shell import serve_viewer
 
 MAX_MESSAGE_BYTES = 4 * 2**20
-"""Above the largest thing that a page sends, a chunk of an upload."""
+"""Above the largest things that a page sends: a scenario file, and a chunk of an upload."""
 MAX_REQUEST_BODY_BYTES = 2**16
 """No route takes a body."""
-PING_SECONDS = 15
-"""A client is pinged this often, and has this long to answer before it loses its seat."""
+PING_SECONDS = 20
+"""A client is pinged this often, and has this long to answer before it loses its seat.
+
+The answer may have to queue behind a chunk of an upload on a slow link.
+"""
 IDLE_CONNECTION_SECONDS = 75
 SWEEP_SECONDS = 2
 TOKEN_SECONDS = 900
