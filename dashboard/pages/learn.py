@@ -11,7 +11,7 @@ import panel as pn
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from dashboard import lessons, widgets
+from dashboard import controls, lessons, widgets
 from dashboard.files import asset_text
 from dashboard.lessons import Catalogue, Lesson, Step
 from dashboard.scenario import OPENING_MARKET
@@ -126,11 +126,20 @@ class _LearnPage:
         if state.page != "learn":
             return
         if place.guess:
+            self._viewer.stream.mark(_moved_slider(step))
             self._viewer.open_in_live(step.after, restart=step.restart)
         else:
             # A step that begins where the last one ended keeps the history on the plots.
             restart = state.scenario.market != step.before.market
             self._viewer.open_in_live(step.before, restart=restart)
+
+
+def _moved_slider(step: Step) -> str:
+    """The one slider that a step moves, for its mark on the time axis; "" if there is no such."""
+    before, after = controls.values(step.before), controls.values(step.after)
+    moved = {name for name in (*controls.MAIN_SLIDERS, "shock") if before[name] != after[name]}
+    moved -= {"kappa", "psi"} if before["on_dial"] and after["on_dial"] else {"formality"}
+    return moved.pop() if len(moved) == 1 else ""
 
 
 @lru_cache(maxsize=1024)

@@ -98,7 +98,7 @@ def test_a_link_opens_any_step_and_a_reload_keeps_it(open_tab):
     arrives(tab, "3-dial:2", step.before)
     tab.button("Run it").click()
     expect(tab.page.locator("#regime")).to_contain_text("An order book")
-    expect(tab.page.locator("#overlay-note")).to_contain_text("order book settles at 423")
+    expect(tab.page.locator("#overlay-note")).to_contain_text("423 a side")
     tab.type_value("phi", "7")
     arrives(tab, "3-dial:2:answer", step.after.with_market(phi=7))
 
@@ -125,9 +125,13 @@ def test_every_view_is_accessible_and_fits(open_tab, query, width):
     for name in ("When the mean field fails", "Run it", "Next step"):
         button = column(tab).get_by_role("button", name=name)
         expect(button).to_be_visible()
+        # Drawing would take most of the time that axe needs.
+        tab.button("Pause").click()
+        expect(tab.button("Play")).to_be_visible()
         assert tab.accessibility_faults() == []
         assert overflow(tab, "html", "Width") == overflow(tab, "#lesson", "Width") == 0
         button.click()
+        expect(tab.button("Pause")).to_be_visible()
     expect(heading(tab, "Too choosy")).to_be_in_viewport()
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine import integrate, stationary, with_formality
 from engine.presets import dial_positions
-from tests.dashboard.lessons.measure import settled, shared_area, watch
+from tests.dashboard.lessons.measure import jackknife, settled, shared_area, watch
 
 CLAIMS = {}
 SIDES = ("asks", "bids")
@@ -400,7 +400,8 @@ def _(s):
     s.sets("ψ from # to #", s.old.psi, s.new.psi)
     s.says("still about # orders", s.after.side)
     book = stationary(s.new, model="order-book")
-    s.says("share # of their area", shared_area(s.after.profiles.mean(axis=0), book))
+    areas = jackknife(lambda mean: shared_area(mean, book), s.after.profiles)
+    s.says("share # of their area", areas)
     change = ratio(s.after.side, s.before.side)
     s.answers(
         {

@@ -55,6 +55,13 @@ def _batch(simulation, duration):
     }
 
 
+def jackknife(function, batches):
+    """Pseudo-values, whose scatter gives the error of a function of the batches' mean."""
+    count, total = len(batches), batches.sum(axis=0)
+    without = np.array([function((total - one) / (count - 1)) for one in batches])
+    return count * function(total / count) - (count - 1) * without
+
+
 def shared_area(profiles, book):
     """The share of their area that simulated (asks, bids) have in common with a theory's."""
     theory = np.array([book.asks, book.bids])
