@@ -119,14 +119,13 @@ class Sweep:
         numbers = itertools.count()
         for values in itertools.product(*self.grid.values()):
             point = dict(zip(self.grid, values, strict=True))
-            setting = (point["model"], point["method"], self._parameters(point))
-            if point["method"] == "theory":
-                yield Run(next(numbers), *setting, point.get("formality"))
-                continue
-            for replicate in range(self._runs_of(point["model"], point["method"])):
-                number = next(numbers)
-                effort = (replicate, self._seed(number), self.burn_in, self.lifetimes)
-                yield Run(number, *setting, point.get("formality"), *effort)
+            model, method, parameters = point["model"], point["method"], self._parameters(point)
+            for replicate in range(self._runs_of(model, method)):
+                run = Run(next(numbers), model, method, parameters, point.get("formality"))
+                if method == "simulation":
+                    run = run._replace(replicate=replicate, seed=self._seed(run.number))
+                    run = run._replace(burn_in=self.burn_in, lifetimes=self.lifetimes)
+                yield run
 
     def _runs_of(self, model: str, method: str) -> int:
         if method == "theory":

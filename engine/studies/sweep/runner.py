@@ -48,7 +48,7 @@ def complete(
 
 def _tasks(runs: Iterator[Run]) -> Iterator[list[Run]]:
     for method, group in itertools.groupby(runs, lambda run: run.method):
-        while task := list(itertools.islice(group, RUNS_PER_TASK[method])):  # noqa: B031
+        while task := list(itertools.islice(group, RUNS_PER_TASK[method])):
             yield task
 
 
