@@ -191,7 +191,7 @@ def _share_on(prices: Floats, step: float) -> float:
 
 def _tick(prices: Floats) -> float:
     """The largest round step of which nearly all prices are multiples."""
-    sample = prices[:: 1 + prices.size // 5000]
+    sample = np.random.default_rng(0).choice(prices, min(prices.size, 5000), replace=False)
     level = float(np.median(np.abs(sample)))
     if level < 1e-200:
         return 0.0

@@ -5,6 +5,10 @@ survival is credible at the fitted ψ. Leaving a set of orders out raises the lo
 the log of the chance that they all survive, so a set of m among n orders is called ghosts only if
 the rise exceeds m ln(n / (m × FALSE_ALARM)). A true market passes that in about FALSE_ALARM of its
 logs or fewer, whatever its ψ.
+
+A gap in a feed can leave so many ghosts that none stands out. They are found together: every order
+that seems passed over is one that never leaves, while those that do leave are never passed over,
+which has a chance below FALSE_ALARM² at the fitted ψ.
 """
 
 import math
@@ -60,7 +64,8 @@ def find(ledger: Ledger, choices: Choices, suspect: Flags) -> tuple[Counts, Coun
     if candidates.any():
         plain_psi, best_score = _allowed_peak(best)
         # Ghosts drag the plain estimate down, so the search also starts from the other extreme.
-        for psi in (plain_psi, _allowed_peak(without(candidates))[0]):
+        trusting_none = without(candidates)
+        for psi in (plain_psi, _allowed_peak(trusting_none)[0]):
             ghosts = incredible(psi)
             for _ in range(_REFITS):
                 if not ghosts.any():
@@ -72,6 +77,10 @@ def find(ledger: Ledger, choices: Choices, suspect: Flags) -> tuple[Counts, Coun
                 before, ghosts = ghosts, incredible(psi)
                 if (before == ghosts).all():
                     break
+        if trusting_none.peak[0] == math.inf and (psi := _allowed_peak(best)[0]) < math.inf:
+            leavers = without(suspect)
+            if leavers.peak[1] - leavers(psi) > -2 * math.log(FALSE_ALARM):
+                best_ghosts, best = candidates, trusting_none
     found = np.flatnonzero(best_ghosts)
     return found, passes[found], best
 

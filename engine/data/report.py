@@ -33,7 +33,7 @@ def as_text(measured: Measurement) -> str:
     sections = [
         [wording.headline(measured), *map(wrapped, wording.findings(measured))],
         [f"{name:32}{ask:12}{bid}".rstrip() for name, ask, bid in table],
-        [wrapped(wording.price_check(measured)), wrapped(wording.size_check(measured))],
+        [*map(wrapped, wording.assumption_checks(measured))],
         [
             wrapped(wording.how_read(measured)),
             wrapped("Columns: " + ", ".join(f"{role}={name!r}" for role, name in columns.items())),
@@ -83,8 +83,7 @@ def as_dict(measured: Measurement) -> dict[str, Any]:
         },
         "notes": [
             *wording.findings(measured),
-            wording.price_check(measured),
-            wording.size_check(measured),
+            *wording.assumption_checks(measured),
             *wording.set_aside(measured),
         ],
     }

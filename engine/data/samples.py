@@ -45,10 +45,14 @@ SAMPLES = {
 }
 
 
+_DIGITS = {"time": 6, "price": 5, "size": 7}
+
+
 def sample_file(name: str) -> bytes:
     """One of the SAMPLES as a CSV file."""
     sample = SAMPLES[name]
     log = agent_log(sample.market, sample.duration, sample.model, rng=1)
+    log |= {name: log[name].round(digits) for name, digits in _DIGITS.items()}
     return as_csv(adverts_of(log) if sample.adverts else log)
 
 

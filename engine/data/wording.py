@@ -50,7 +50,7 @@ def headline(measured: Measurement) -> str:
         return "ψ is not identified"
     return (
         f"ψ = {figure(trading.psi)} per unit of price "
-        f"(95\u00a0% interval {figure(trading.psi_low)} to {figure(trading.psi_high)})"
+        f"(95\u00a0%: {figure(trading.psi_low)}\u00a0to\u00a0{figure(trading.psi_high)})"
     )
 
 
@@ -69,6 +69,10 @@ def findings(measured: Measurement) -> list[str]:
         f"{percent(trading.took_best / trading.with_choice)} took the best; chance would give "
         f"{percent(trading.best_by_chance)}."
     )
+    doubts = ((trading.ghost_count, "ghost order"), (trading.tied_better, "clock tie"))
+    if any(count for count, _ in doubts):
+        listed = " and ".join(counted(count, noun) for count, noun in doubts if count)
+        best += f" That is with {listed} set aside."
     value, low, high = formality(measured)
     if trading.verdict == ORDER_BOOK:
         bound = f"ψ > {figure(trading.psi_low)} per unit of price, or ψσ > {figure(low)}"
@@ -105,7 +109,7 @@ def parameters(measured: Measurement) -> list[tuple[str, str, str]]:
         ("λ = 1 / mean size", figure(1 / ask.sizes.mean), figure(1 / bid.sizes.mean)),
         ("Median size", figure(ask.sizes.median), figure(bid.sizes.median)),
         ("Mean price − reference", figure(ask.prices.offset), figure(bid.prices.offset)),
-        ("Spread of prices", figure(ask.prices.sigma), figure(bid.prices.sigma)),
+        ("σ of the side", figure(ask.prices.sigma), figure(bid.prices.sigma)),
         ("σ of both sides", figure(found.sigma), ""),
         ("Reference price, median", figure(found.reference, 5), ""),
     ]
@@ -139,16 +143,25 @@ def price_check(measured: Measurement) -> str:
     """Where the Gaussian assumption stands."""
     found = measured.calibration
     tails = [(side.prices.tail_share, side.prices.kept) for side in found.sides]
-    text = _tail_check(
-        "Prices", "a Gaussian", tails, calibration.GAUSSIAN_TAIL,
-        f"lie beyond {calibration.PRICE_TAIL:g} standard deviations",
-    )  # fmt: skip
-    if found.round_share > 0.35 and found.sigma > 2 * found.tick and sum(n for _, n in tails) > 100:
-        text += (
-            f" They cluster on round numbers: {percent(found.round_share)} are multiples of "
-            f"{5 * found.tick:g}, not {percent(0.2)}."
-        )
-    return text
+    beyond = f"lie beyond {calibration.PRICE_TAIL:g} standard deviations"
+    return _tail_check("Prices", "a Gaussian", tails, calibration.GAUSSIAN_TAIL, beyond)
+
+
+def rounding_check(measured: Measurement) -> str:
+    """Says so if prices cluster on round numbers, which no smooth law does; else empty."""
+    found = measured.calibration
+    enough = sum(side.prices.kept for side in found.sides) > 100 and found.sigma > 2 * found.tick
+    if not (enough and found.round_share > 0.35):
+        return ""
+    return (
+        f"Prices cluster on round numbers: {percent(found.round_share)} are multiples of "
+        f"{5 * found.tick:g}, where a smooth law has {percent(0.2)}."
+    )
+
+
+def assumption_checks(measured: Measurement) -> list[str]:
+    checks = (price_check(measured), rounding_check(measured), size_check(measured))
+    return [text for text in checks if text]
 
 
 def size_check(measured: Measurement) -> str:
