@@ -191,7 +191,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "--peers-python", default=sys.executable, help="the Python that has the peers installed"
     )
     parser.add_argument(
-        "--cap", type=float, default=70, help="seconds for one peer on one market (default: 70)"
+        "--cap", type=float, default=80, help="seconds for one peer on one market (default: 80)"
     )
     options = parser.parse_args(arguments)
     events()
