@@ -11,6 +11,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from playwright.sync_api import Browser, BrowserContext, sync_playwright
+from playwright.sync_api import TimeoutError as PageTimeout
 
 from dashboard.state import PAGES
 from tests.browser.harness import QUIET_FLAGS, ROOT, installed_chromium
@@ -19,11 +20,13 @@ from tests.browser.tab import Tab
 PATIENCE_SECONDS = 240
 """Enough to compile every kernel on a busy machine."""
 STOP_SECONDS = 5
+SETTLE_MILLISECONDS = 1500
+"""For the styles and the first results that a page asks for once it is drawn."""
 
 # Panel draws inside shadow roots, which give the slot a height but no text of its own.
-_HAS_CONTENT = """name => {
-  const slot = document.querySelector(`[data-slot=${name}][data-built]`);
-  return slot?.firstElementChild?.getBoundingClientRect().height > 100;
+_DRAWN_OR_REFUSED = """name => {
+  const view = document.querySelector(`[data-slot=${name}][data-built] [data-root-id] > *`);
+  return view?.offsetHeight > 100 || document.getElementById("notices").textContent.trim();
 }"""
 
 
@@ -113,17 +116,17 @@ def tour(browser: Browser, url: str) -> None:
         tab = playing(context, url)
         for name in others:
             tab.page.locator(f"[data-page-link={name}]").click()
-            tab.page.wait_for_function(
-                f"name => document.getElementById('notices').textContent || ({_HAS_CONTENT})(name)",
-                arg=name,
-                polling=100,
-            )
-            tab.page.wait_for_load_state("networkidle")
+            try:
+                tab.page.wait_for_function(_DRAWN_OR_REFUSED, arg=name, polling=100)
+            except PageTimeout:
+                check(False, f"the {name} page is drawn", tab.complaints)
+            tab.page.wait_for_timeout(SETTLE_MILLISECONDS)
             if notice := tab.page.locator("#notices").inner_text():
                 tab.complaints.append(f"{name}: {notice}")
         # What a page has imported can change the scripts that the next viewer is sent.
-        tab.page.goto("about:blank")
-        complaints = tab.complaints + playing(context, url).complaints
+        complaints = [*tab.complaints]
+        tab.page.close()
+        complaints += playing(context, url).complaints
     check(
         not complaints,
         f"{url} plays and opens {', '.join(others)}, with no error and no request elsewhere",

@@ -1,6 +1,7 @@
 """Starts the server. The order matters, so the heavy imports wait inside the functions."""
 
 import asyncio
+import contextlib
 import logging
 import os
 import socket
@@ -8,6 +9,8 @@ import socket
 from dashboard import admission
 from dashboard.server import kernel_cache, network, stopping
 from dashboard.server.settings import Settings
+
+OPEN_FILES = 8192
 
 
 def serve(settings: Settings) -> int:
@@ -43,6 +46,19 @@ def _prepare_process(settings: Settings) -> None:
     # OpenBLAS would start a thread a core at import: before a fork, and spinning against ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     kernel_cache.ensure_writable()
+    _allow_open_files()
+
+
+def _allow_open_files() -> None:
+    """A browser opens six connections, and macOS starts a process with room for 256."""
+    # Windows has neither the module nor the limit.
+    with contextlib.suppress(ImportError, ValueError, OSError):
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 < soft < OPEN_FILES:
+            wanted = OPEN_FILES if hard == resource.RLIM_INFINITY else min(OPEN_FILES, hard)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 async def _serve_alone(settings: Settings, listeners: list[socket.socket]) -> None:

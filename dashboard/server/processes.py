@@ -27,6 +27,8 @@ HEAD_BYTES = 2**15
 HEAD_SECONDS = 30.0
 """A connection that has not sent its request by then is closed."""
 RETRY_SECONDS = 0.02
+HANDOVER_SECONDS = 10.0
+"""How long to wait for a worker that has hundreds of connections still to take."""
 SHORTEST_LIFE_SECONDS = 1.0
 """A worker that dies younger than this is replaced no sooner."""
 
@@ -111,7 +113,7 @@ class Dispatcher:
         self._workers[process] = _Worker(pid, ours, time.monotonic())
         signal.pthread_sigmask(signal.SIG_UNBLOCK, stopping.SIGNALS)
         theirs.close()
-        ours.settimeout(1.0)
+        ours.settimeout(HANDOVER_SECONDS)
         # A worker never writes, so its line becomes readable only when it dies.
         self._watch(ours, partial(self._replace, process))
 

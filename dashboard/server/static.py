@@ -2,6 +2,7 @@
 
 import asyncio
 import gzip
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from tornado.web import HTTPError, StaticFileHandler
 COMPRESSIBLE = (".js", ".mjs", ".css", ".json", ".svg", ".map", ".ttf")
 UNVERSIONED_SECONDS = 3600
 
+# Not asyncio's own pool, which early viewers fill while they wait for the kernels.
+_POOL = ThreadPoolExecutor(1, thread_name_prefix="gzip")
 _compressed: dict[Path, asyncio.Future[bytes]] = {}
 """Bounded by the files that Bokeh and Panel ship. Viewers who arrive together share one future."""
 
@@ -20,7 +23,7 @@ _compressed: dict[Path, asyncio.Future[bytes]] = {}
 def compressed(file: Path) -> asyncio.Future[bytes]:
     if file not in _compressed:
         _compressed[file] = asyncio.get_running_loop().run_in_executor(
-            None, lambda: gzip.compress(file.read_bytes(), compresslevel=6, mtime=0)
+            _POOL, lambda: gzip.compress(file.read_bytes(), compresslevel=6, mtime=0)
         )
     return _compressed[file]
 

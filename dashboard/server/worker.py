@@ -5,6 +5,7 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
+from tornado.httpserver import HTTPServer
 from tornado.httputil import HTTPHeaders
 from tornado.iostream import IOStream
 from tornado.web import OutputTransform
@@ -34,11 +35,19 @@ async def serve(
     web.add_transform(_OneRequestEach)
     server = application.http_server(web)
 
-    def receive() -> None:
+    line.setblocking(False)
+    asyncio.get_running_loop().add_reader(line, _receive, line, server)
+    while True:
+        report(len(ViewerSocket.connected))
+        await asyncio.sleep(REPORT_SECONDS)
+
+
+def _receive(line: socket.socket, server: HTTPServer) -> None:
+    while True:
         try:
             message, descriptors, _, _ = socket.recv_fds(line, 1, 1)
-        except ConnectionError:
-            stopping.leave()
+        except BlockingIOError:
+            return
         if not message:
             # The dispatcher is gone, however it ended.
             stopping.leave()
@@ -50,8 +59,3 @@ async def serve(
                 connection.close()
             else:
                 server.handle_stream(IOStream(connection), address)
-
-    asyncio.get_running_loop().add_reader(line, receive)
-    while True:
-        report(len(ViewerSocket.connected))
-        await asyncio.sleep(REPORT_SECONDS)

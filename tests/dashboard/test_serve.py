@@ -209,9 +209,21 @@ def test_two_processes_share_viewers_and_outlive_each_other():
         asyncio.run(asyncio.wait_for(attempt(running, workers), 120))
 
 
+def burst(running, count):
+    """The statuses of `count` requests that are all open at once."""
+    with contextlib.ExitStack() as stack:
+        address = ("127.0.0.1", running.port)
+        links = [stack.enter_context(socket.create_connection(address, 60)) for _ in range(count)]
+        for link in links:
+            link.sendall(b"GET /liveness HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        return {link.recv(12)[-3:] for link in links}
+
+
 @needs_posix
-def test_the_fork_has_no_thread_and_no_worker_outlives_a_killed_dispatcher():
-    with Server([*SERVE, "--processes", "2"], path="/") as running:
+def test_the_dispatcher_takes_a_burst_with_one_thread_and_no_worker_outlives_it():
+    few_files = serve_after("import resource as r; r.setrlimit(r.RLIMIT_NOFILE, (64, 1024))")
+    with Server([*few_files, "--processes", "2"], path="/") as running:
+        assert burst(running, 200) == {b"200"}
         dispatcher = psutil.Process(running.process.pid)
         workers = dispatcher.children()
         assert (dispatcher.num_threads(), len(workers)) == (1, 2)
