@@ -120,7 +120,13 @@ if (!customElements.get("data-source")) {
       };
       // The card is drawn anew after each reading, which would drop the keyboard's place.
       const button = this.querySelector("[data-reread]");
-      if (button && refocus) requestAnimationFrame(() => button.focus({preventScroll: true}));
+      const focus = () => {
+        if (!refocus || !button?.isConnected) return;
+        button.focus({preventScroll: true});
+        // Panel hides a new pane until its styles are in, and what is hidden takes no focus.
+        if (!button.matches(":focus")) setTimeout(focus, 50);
+      };
+      queueMicrotask(focus);
     }
   });
 }
