@@ -206,7 +206,7 @@ def _with_settings(scenario: Scenario, line: str) -> Scenario:
     if "formality" in settings and settings.keys() & {"kappa", "psi"}:
         raise ValueError("formality sets kappa and psi, so one line may not give both kinds")
     for key, text in in_setting_order(settings):
-        value = links._value(key, "" if (key, text) == ("overlays", "none") else text)
+        value = links.value_from_text(key, "" if (key, text) == ("overlays", "none") else text)
         if key == "formality":
             scenario = replace(scenario, market=with_formality(scenario.market, value))
         else:

@@ -48,7 +48,7 @@ def restore(state: State, query: Mapping[str, str]) -> list[str]:
 
 def _restore_key(state: State, key: str, text: str) -> None:
     if key in scenarios.MARKET_KEYS + scenarios.RUN_KEYS:
-        changed = scenarios.with_value(state.scenario, key, _value(key, text))
+        changed = scenarios.with_value(state.scenario, key, value_from_text(key, text))
         state.scenario = checked_for_live(changed)
     elif key == "v":
         checks.choice("its version v", text, (VERSION,))
@@ -76,7 +76,7 @@ def _text(value: Any) -> str:
     return str(value)
 
 
-def _value(key: str, text: str) -> Any:
+def value_from_text(key: str, text: str) -> Any:
     if key in _WORDS:
         return text
     if key == "overlays":

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from dashboard import theme
 from dashboard.files import asset_text
 from dashboard.plots import paper_cards
-from dashboard.plots.paper_texts import CITATION, PROFILE_GAP, SECTIONS
+from dashboard.plots.paper_texts import CITATION, PROFILE_GAP
 from engine.studies.paper import EXPERIMENTS
 from engine.studies.paper.comparisons import percent
 from engine.studies.paper.records import Figure, Plot
@@ -27,10 +27,12 @@ CHECK_COLUMNS = ("figure", "check", "result", "value", "reference", "gap", "low"
 
 def html(figures: Iterable[Figure], seed: int) -> str:
     cards = {figure: paper_cards.card(figure) for figure in figures}
-    sections = {
-        SECTIONS[experiment.name]: [one for one in cards if one.number in experiment.figures]
-        for experiment in EXPERIMENTS
-    }
+    numbered = {figure.number: card for figure, card in cards.items()}
+    sections = [
+        paper_cards.section(one, [numbered[number] for number in one.figures], live=False)
+        for one in EXPERIMENTS
+        if one.figures[0] in numbered
+    ]
     styles = "".join(
         asset_text(f"styles/{name}.css") for name in ("controls", "components", "paper")
     )

@@ -20,7 +20,7 @@ from dashboard.session import Session
 from dashboard.state import PAGES
 from dashboard.viewer import Viewer
 
-STYLES = ("controls", "shell", "live")
+STYLES = ("controls", "shell", "live", "strip", "phone")
 SCRIPTS = (
     *("numbers", "link", "controls", "ranges", "history", "depth", "plots"),
     *("readouts", "stage", "pictures", "dialogs", "main"),

@@ -47,6 +47,7 @@ class Client:
             address, connect_timeout=PATIENCE_SECONDS, request_timeout=PATIENCE_SECONDS
         )
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token[1]])
+        self._socket.protocol.set_nodelay(True)  # As browsers do.
         await self._message()
         self._write("PULL-DOC-REQ", {})
         roots = (await self._message())["doc"]["roots"]

@@ -2,6 +2,7 @@
 
 const MOVE_MILLISECONDS = 45;
 const SILENCE_MILLISECONDS = 15000;
+const ALWAYS_ANSWERED = ["move", "play", "export", "load", "share"];
 
 class Link {
   constructor(channel) {
@@ -12,15 +13,18 @@ class Link {
     /** The serial of each control's latest move, until a state from the server answers it. */
     this.movedAt = {};
     this.heardAt = performance.now();
+    this.expectsAnswer = false;
   }
 
   ask(action, value = null) {
+    this.expectsAnswer ||= ALWAYS_ANSWERED.includes(action);
     this.channel.request = JSON.stringify({serial: ++this.serial, do: action, value});
   }
 
   on(kind, listener) {
     this.channel.properties[kind].change.connect(() => {
       this.heardAt = performance.now();
+      this.expectsAnswer = false;
       listener(JSON.parse(this.channel[kind]));
     });
   }
@@ -53,7 +57,7 @@ class Link {
       const now = performance.now();
       const slept = now - ticked > 5000;
       ticked = now;
-      if (slept || document.hidden || !expectsFrames()) this.heardAt = now;
+      if (slept || document.hidden || !(this.expectsAnswer || expectsFrames())) this.heardAt = now;
       else if (now - this.heardAt > SILENCE_MILLISECONDS) comeBack();
     }, 1000);
   }

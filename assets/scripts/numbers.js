@@ -3,7 +3,7 @@
 /** Three significant digits: 0.01, 338, 1e10. */
 function formatValue(value) {
   const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-3 || size >= 1e5)) {
+  if (size !== 0 && (size < 1e-3 || size >= 1e4)) {
     return value.toExponential(2).replace(/\.?0*e\+?/, "e");
   }
   return String(size >= 1000 ? Math.round(value) : Number(value.toPrecision(3)));

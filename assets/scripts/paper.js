@@ -1,5 +1,5 @@
 // <paper-plot>: shows the Bokeh figure that it holds as JSON, and keeps it in the page's look.
-// LOOK names the colours and the size of type in which the figure was drawn.
+// Also passes on "Open in Live". LOOK names the colours and the size of type that figures are drawn in.
 
 if (customElements.get("paper-plot")) return;
 
@@ -68,7 +68,7 @@ function styledProperties(figure) {
   const found = [];
   for (const model of figure.references()) {
     for (const property of model) {
-      if (!property.dirty || !/(color|font_size)$/.test(property.attr)) continue;
+      if (property.is_unset || !/(color|font_size)$/.test(property.attr)) continue;
       const held = property.get_value();
       const value = held?.value ?? held;
       const role = LOOK.roles[value];
@@ -77,6 +77,13 @@ function styledProperties(figure) {
   }
   return found;
 }
+
+let presses = 0;
+addEventListener("click", (event) => {
+  const figure = event.composedPath()[0].dataset?.figure;
+  // Bokeh drops a value equal to the last one, so each press carries its count.
+  if (figure) Bokeh.documents[0].get_model_by_name("paper_opened").tags = [Number(figure), ++presses];
+});
 
 const restyleAll = () => shown.forEach((plot) => plot.restyle());
 new MutationObserver(restyleAll).observe(document.documentElement, {attributeFilter: ["data-theme", "data-presenting"]});

@@ -25,6 +25,13 @@ class FollowingRange {
     this.setting = this.zoomed = false;
   }
 
+  /** Scale the view about its middle, and shift it by a share of its length. */
+  nudge(scale, shift) {
+    const {start, end} = this.model;
+    const [middle, half] = [(start + end) / 2 + shift * (end - start), (scale * (end - start)) / 2];
+    this.model.setv({start: middle - half, end: middle + half});
+  }
+
   /** From 0 to a round top: up at once, down only after the data has stayed small. */
   fit(highest, atOnce = false) {
     const top = this.wanted[1];

@@ -8,7 +8,8 @@ function readoutText(name, value) {
   if (value === null) return "–";
   if (SHARES.includes(name)) return `${Math.round(100 * value)} %`;
   if (name === "crossed_pairs" && value < 0.005) return value === 0 ? "0" : "≈ 0";
-  return COUNTS.includes(name) && value < 1e5 ? value.toFixed(0) : formatReadout(value);
+  if (!COUNTS.includes(name) || value >= 1e5) return formatReadout(value);
+  return value.toFixed(value < 10 && !Number.isInteger(value) ? 1 : 0);
 }
 
 function showReadouts(frame) {

@@ -2,6 +2,11 @@
 
 const FRAMES_AN_ACKNOWLEDGEMENT = 4;
 const KEYS_OF_THEIR_OWN = "button, a, select, summary, textarea, dialog *, input:not([type=range])";
+/** Zoom and pan from the keyboard: [scale, right, up]. */
+const NUDGES = {
+  ...{"+": [0.8, 0, 0], "=": [0.8, 0, 0], "-": [1.25, 0, 0]},
+  ...{ArrowLeft: [1, -0.1, 0], ArrowRight: [1, 0.1, 0], ArrowUp: [1, 0, 0.1], ArrowDown: [1, 0, -0.1]},
+};
 
 class Stage {
   constructor(link, plots) {
@@ -17,7 +22,7 @@ class Stage {
       showOverlayNotes(curves, this.state?.controls.sizes);
       this.drawSoon();
     });
-    link.watchForSilence(() => this.inSight && this.state.playing && !this.compiling);
+    link.watchForSilence(() => this.inSight && this.state.playing && !this.busy);
     document.addEventListener("visibilitychange", () => this.drawSoon());
     this.bindButtons();
   }
@@ -47,6 +52,16 @@ class Stage {
       plots.lookBack(target.valueAsNumber === 1 ? null : first + target.valueAsNumber * (last - first));
       this.drawSoon();
     });
+    for (const element of all(".plot")) {
+      const {x_range, y_range} = plots.models[element.parentElement.id];
+      element.addEventListener("keydown", (event) => {
+        if (!(event.key in NUDGES) || event.ctrlKey || event.metaKey || event.altKey) return;
+        event.preventDefault();
+        const [scale, right, up] = NUDGES[event.key];
+        plots.ranges[x_range.name].nudge(scale, right);
+        if (up || scale !== 1) plots.ranges[y_range.name].nudge(scale, up);
+      });
+    }
     addEventListener("keydown", (event) => {
       if (event.key !== " " || !this.inSight || event.composedPath()[0].matches(KEYS_OF_THEIR_OWN)) return;
       event.preventDefault();
@@ -67,17 +82,17 @@ class Stage {
 
   takeFrame(frame) {
     this.received = frame.n;
-    this.compiling = "compiling" in frame;
-    if (this.compiling) {
-      setText(byId("status"), "Preparing the engine. The first start compiles it, which takes some seconds…");
-      return;
+    this.busy = "busy" in frame;
+    this.drawSoon();
+    if (this.busy) {
+      this.readouts = null;
+      return setText(byId("status"), frame.busy);
     }
     if (frame.restart) this.plots.restart(frame.restart);
     const {history} = this.plots;
     history.add(frame);
     if (frame.mark) history.mark(frame.mark.time, frame.mark.control, markText(frame.mark.control, this.state.controls));
     if (frame.readouts) this.readouts = frame;
-    this.drawSoon();
   }
 
   drawSoon() {

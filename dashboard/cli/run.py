@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         shape = "{l_bar}{bar}| {elapsed}<{remaining}"
         with tqdm(total=100, desc=arguments.method, bar_format=shape, disable=None) as bar:
             columns = method.solve(request, lambda share: bar.update(100 * share - bar.n))
-            bar.update(bar.total - bar.n)
+            bar.update(100 - bar.n)
         try:
             write_csv(file, list(columns), zip(*columns.values(), strict=True))
             file.flush()

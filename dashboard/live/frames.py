@@ -68,7 +68,8 @@ def _readouts(run: Run, crossed: float, tally: Tally) -> dict[str, Any]:
         "bid_volume": bids * mean_sizes(market)[1],
         "window": tally.duration,
     }
-    predicted = trading(market, trade_flow(market, equation.asks, equation.bids))._asdict() | {
+    expected = trading(market, trade_flow(market, equation.asks, equation.bids))
+    predicted = expected._asdict() | {
         "asks": equation_asks,
         "bids": equation_bids,
         "crossed_pairs": float(crossed_pairs(equation.asks, equation.bids)),
@@ -77,10 +78,12 @@ def _readouts(run: Run, crossed: float, tally: Tally) -> dict[str, Any]:
     words = sentence.agreement(market, verdict, crossed)
     if run.stationary is None:
         words += " Without cancellation this market has no single stationary state."
+    # A short window may hold no trade by chance; the equation's rate then stands in.
+    fill_rate = float(np.fmax(observed.fill_rate, expected.fill_rate))
     return {
         "readouts": {"simulation": _rounded(simulated), "equation": _rounded(predicted)},
         "verdict": verdict.kind,
-        "regime": sentence.regime(market, crossed, observed.fill_rate) if run.time else "Ready",
+        "regime": sentence.regime(market, crossed, fill_rate) if run.time else "Ready",
         "agreement": words,
     }
 

@@ -2,9 +2,11 @@
 
 from dashboard.live.agreement import Verdict
 from engine import Market
+from engine.market import pair
 
 FEW_FILLED = 0.05
 CROSSED_PAIRS = 1.0
+MEETINGS_A_LIFETIME = 10.0
 INDIFFERENT_PSI_SIGMA, BEST_PRICE_PSI_SIGMA = 1.0, 8.0
 
 
@@ -17,7 +19,7 @@ def regime(market: Market, crossed_pairs: float, fill_rate: float) -> str:
         return "No trading: orders only arrive and cancel"
     if fill_rate < FEW_FILLED:
         return "A stalled market: hardly any order finds a partner before it is cancelled"
-    if crossed_pairs >= CROSSED_PAIRS:
+    if _deals_wait(market, crossed_pairs):
         if selectivity < INDIFFERENT_PSI_SIGMA:
             return "A bazaar: partners meet at random and many possible deals wait"
         return "Between bazaar and book: better prices trade first, but some deals wait"
@@ -35,7 +37,7 @@ def agreement(market: Market, verdict: Verdict, crossed_pairs: float) -> str:
         case "close":
             return f"the equation is close: its depth is {size}, a small but real gap."
         case "fails":
-            cause = _cause(verdict) + _remedy(crossed_pairs)
+            cause = _cause(verdict) + _remedy(market, crossed_pairs)
             return f"the equation fails here, {size} in depth, because {cause}."
         case "settling":
             return "it is still settling, so a gap from the equation may be a transient or noise."
@@ -49,5 +51,11 @@ def _cause(verdict: Verdict) -> str:
     return "it counts trades between orders that never wait together"
 
 
-def _remedy(crossed_pairs: float) -> str:
-    return "" if crossed_pairs >= CROSSED_PAIRS else "; compare with instant matching"
+def _remedy(market: Market, crossed_pairs: float) -> str:
+    return "" if _deals_wait(market, crossed_pairs) else "; compare with instant matching"
+
+
+def _deals_wait(market: Market, crossed_pairs: float) -> bool:
+    """A nearly empty market has few crossed pairs however slow it is, so κ is asked too."""
+    slow = market.kappa < MEETINGS_A_LIFETIME * max(pair(market.delta))
+    return slow or crossed_pairs >= CROSSED_PAIRS

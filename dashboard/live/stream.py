@@ -28,6 +28,8 @@ STEP_SECONDS = 0.1
 READOUT_SECONDS = 0.25
 TRADE_DOTS_A_SECOND = 40
 SLOW_SHARE = 0.75
+COMPILING = "Preparing the engine. The first start compiles it, which takes some seconds…"
+CATCHING_UP = "Heavy market: working through a burst of trades…"
 
 # A viewer has at most two bounded tasks here, so a heavy market cannot hold every thread.
 _POOL = ThreadPoolExecutor(2 * min(os.cpu_count() or 1, 4) + 2, thread_name_prefix="live")
@@ -108,7 +110,7 @@ class Stream:
     async def _frame_or_pause(self, seconds: float) -> None:
         try:
             if not kernels.ready.is_set():
-                await self._send({"compiling": True})
+                await self._send({"busy": COMPILING})
                 await asyncio.to_thread(kernels.warm_up)
             await self._send(await self._next_frame(seconds))
         except Exception as error:
@@ -136,12 +138,24 @@ class Stream:
         else:
             seconds, self._steps = self._steps * STEP_SECONDS, 0
             run.aim(seconds * scenario.speed)
+        if not await self._advance(run):
+            return {"busy": CATCHING_UP}
+        return frame | self._describe(run, before, seconds)
+
+    async def _advance(self, run: Run) -> bool:
+        """Bring both to the time aimed at, a budget at a time. False if a reset came first."""
+        complain_at = time.monotonic() + LONGEST_FRAME_SECONDS
         while True:
             await asyncio.gather(
                 _in_thread(run.advance_equation), _in_thread(run.advance_simulation)
             )
             if run.arrive():
-                return frame | self._describe(run, before, seconds)
+                return True
+            if self._restart:
+                return False
+            if time.monotonic() > complain_at:
+                complain_at = math.inf
+                await self._send({"busy": CATCHING_UP})
 
     def _describe(self, run: Run, before: float, seconds: float) -> dict[str, Any]:
         now, changed = time.monotonic(), run.market != self._drawn_market

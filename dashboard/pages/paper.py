@@ -3,18 +3,20 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from html import escape
 from typing import Any, NamedTuple
 
 import panel as pn
+from bokeh.models.layouts import Spacer
+from markupsafe import Markup
 
 from dashboard import widgets
 from dashboard.jobs import Job
 from dashboard.plots import paper_cards
-from dashboard.plots.paper_texts import CARDS, CITATION, PROFILE_GAP, SECTIONS
+from dashboard.plots.paper_texts import CARDS, CITATION, PROFILE_GAP
 from dashboard.viewer import Viewer
-from engine.studies.paper import EXPERIMENTS, annealing
+from engine.studies.paper import EXPERIMENTS
 from engine.studies.paper.records import Experiment, Figure
 
 KEPT_SEEDS = 4
@@ -22,7 +24,8 @@ KEPT_SEEDS = 4
 
 
 class Finished(NamedTuple):
-    figure: Figure
+    experiment: Experiment
+    figures: tuple[Figure, ...]
     markup: str
 
 
@@ -42,7 +45,7 @@ class Once:
 
 @lru_cache(KEPT_SEEDS)
 def shared_tasks(seed: int) -> list[Once]:
-    """All the page's work, in the order of its cards. The tasks that end a card give `Finished`."""
+    """All the page's work, in the order of its cards. The last of a section gives `Finished`."""
     return [task for experiment in EXPERIMENTS for task in _tasks(experiment, seed)]
 
 
@@ -50,50 +53,52 @@ def _tasks(experiment: Experiment, seed: int) -> list[Once]:
     runs = [Once(task) for task in experiment.tasks(seed)]
     figures = Once(lambda: experiment.summarise([run() for run in runs]))
 
-    def finish(place: int) -> Finished:
-        return Finished(figures()[place], str(paper_cards.card(figures()[place])))
+    def draw(place: int) -> Markup:
+        return paper_cards.card(figures()[place])
 
-    return runs + [Once(partial(finish, place)) for place in range(len(experiment.figures))]
+    cards = [Once(partial(draw, place)) for place in range(len(experiment.figures))]
+
+    def finish() -> Finished:
+        section = paper_cards.section(experiment, [card() for card in cards], live=True)
+        return Finished(experiment, figures(), str(section))
+
+    return [*runs, *cards, Once(finish)]
+
+
+@cache
+def _awaited(experiment: Experiment, words: str) -> str:
+    cards = [paper_cards.awaited(number, words) for number in experiment.figures]
+    return str(paper_cards.section(experiment, cards, live=True))
 
 
 class PaperPage:
     def __init__(self, viewer: Viewer) -> None:
         self._viewer, self._seed = viewer, 1
         self._job: Job | None = None
-        self._shown: dict[int, Figure] = {}
-        self._bodies = {number: widgets.html("", "paper") for number in CARDS}
+        self._shown: dict[Experiment, tuple[Figure, ...]] = {}
+        self._sections = {one: widgets.html("", "paper") for one in EXPERIMENTS}
         self._status = widgets.html("", "paper", sizing_mode=None)
         # One button for all three jobs, so that the keyboard's focus stays where it is.
         self._button = widgets.button("Cancel", self._press, primary=True)
+        # Each Panel component costs the event loop some milliseconds a viewer, so the cards are
+        # plain HTML. The page's script writes the figure of a pressed "Open in Live" here.
+        pressed = Spacer(name="paper_opened", visible=False)
+        pressed.on_change("tags", lambda attr, old, new: self._open_in_live(new))
         self.view = widgets.column(
             widgets.html(_introduction(), "paper"),
             widgets.row(self._button, self._status, align_items="center"),
-            *(part for experiment in EXPERIMENTS for part in self._section(experiment)),
+            *self._sections.values(),
+            pn.pane.Bokeh(pressed, margin=0),
         )
         self._start()
 
-    def _section(self, experiment: Experiment) -> list[Any]:
-        title = f'<h2 class="section">{SECTIONS[experiment.name]}</h2>'
-        cards = widgets.column(
-            *map(self._card, experiment.figures),
-            css_classes=["cards", "wide"] if experiment is annealing.EXPERIMENT else ["cards"],
-            stylesheets=widgets.styled("paper"),
-            styles={},
-        )
-        return [widgets.html(title, "paper"), cards]
-
-    def _card(self, number: int) -> pn.Column:
-        live = widgets.button("Open in Live", partial(self._open_in_live, number))
-        live.styles = {"margin-top": "auto"}
-        return widgets.card(
-            self._bodies[number], live, styles={"gap": "12px", "align-self": "stretch"}
-        )
-
-    def _open_in_live(self, number: int) -> None:
-        card, current = CARDS[number], self._viewer.state.scenario
-        self._viewer.open_in_live(replace(card.live, speed=current.speed))
-        if card.live_note:
-            self._viewer.notify(card.live_note)
+    def _open_in_live(self, tags: list[Any]) -> None:
+        for number, card in CARDS.items():
+            if tags[:1] == [number]:
+                speed = self._viewer.state.scenario.speed
+                self._viewer.open_in_live(replace(card.live, speed=speed))
+                if card.live_note:
+                    self._viewer.notify(card.live_note)
 
     def _press(self) -> None:
         job = self._job
@@ -115,16 +120,16 @@ class PaperPage:
         if job is not self._job:
             return
         for result in job.results.values():
-            if isinstance(result, Finished) and result.figure.number not in self._shown:
-                self._shown[result.figure.number] = result.figure
-                self._bodies[result.figure.number].object = result.markup
+            if isinstance(result, Finished) and result.experiment not in self._shown:
+                self._shown[result.experiment] = result.figures
+                self._sections[result.experiment].object = result.markup
         self._show_state(job)
 
     def _show_state(self, job: Job) -> None:
-        count = f"{len(self._shown)} of {len(CARDS)} figures"
+        figures = [figure for some in self._shown.values() for figure in some]
+        count = f"{len(figures)} of {len(CARDS)} figures"
         waiting = "Not computed yet."
         if job.succeeded:
-            figures = list(self._shown.values())
             passed = all(check.passed for figure in figures for check in figure.checks)
             label, status = (
                 "Run again with new random numbers",
@@ -147,9 +152,9 @@ class PaperPage:
             )
         self._button.label = label
         self._status.object = f'<div role="status">{status}</div>'
-        for number, body in self._bodies.items():
-            if number not in self._shown:
-                body.object = str(paper_cards.awaited(number, waiting))
+        for experiment, section in self._sections.items():
+            if experiment not in self._shown:
+                section.object = _awaited(experiment, waiting)
 
 
 def _introduction() -> str:

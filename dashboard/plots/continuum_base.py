@@ -5,6 +5,7 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
+from bokeh.core.property.vectorization import Value
 from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.models import CustomJSTickFormatter, HoverTool, SaveTool
 
@@ -46,6 +47,11 @@ class LayeredPlot:
         names, stored = _DRAWN[name]
         self.figure = Deserializer().deserialize(stored)
         self.layers = dict(zip(names, self.figure.renderers, strict=True))
+        for renderer in self.layers.values():
+            # A copy wraps its colours, which hides them from a change of palette.
+            for key, value in renderer.glyph.properties_with_values(include_defaults=False).items():
+                if key.endswith("_color") and isinstance(value, Value):
+                    setattr(renderer.glyph, key, value.value)
         LayeredPlot.restyle(self, look)
 
     def fill(self, layer: str, **columns: Any) -> None:

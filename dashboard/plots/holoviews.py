@@ -11,7 +11,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 from bokeh.document import Document
-from bokeh.models import GlyphRenderer
+from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from dashboard.plots.style import PRESENTING_TYPE_PIXELS, TYPE_PIXELS, style_figure
 from dashboard.theme import DARK, FONT, LIGHT, Palette

@@ -20,8 +20,9 @@ from dashboard.plots import paper_figures, paper_texts
 from dashboard.plots.holoviews import render
 from dashboard.plots.style import PRESENTING_TYPE_PIXELS, TYPE_PIXELS
 from dashboard.theme import LIGHT
+from engine.studies.paper import annealing
 from engine.studies.paper.comparisons import percent
-from engine.studies.paper.records import Check, Figure, Plot
+from engine.studies.paper.records import Check, Experiment, Figure, Plot
 
 PLOT_NAMES = {
     "totals": "Totals over time",
@@ -57,6 +58,13 @@ def card(figure: Figure) -> Markup:
     plots = [(plot.kind, _plot_json(plot)) for plot in figure.plots]
     title = paper_texts.CARDS[figure.number].title
     return heading(figure.number) + _macros().results(figure, title, plots)
+
+
+def section(experiment: Experiment, cards: Sequence[Markup], live: bool) -> Markup:
+    """An experiment's cards under its title. With `live`, each offers "Open in Live"."""
+    numbered = zip(experiment.figures, cards, strict=True)
+    title, wide = paper_texts.SECTIONS[experiment.name], experiment is annealing.EXPERIMENT
+    return _macros().section(title, numbered, wide, live)
 
 
 def verdict(figures: Sequence[Figure]) -> str:
@@ -100,7 +108,7 @@ def environment() -> jinja2.Environment:
         allowed=allowed_text,
         number=_number,
         like_printed=_like_printed,
-        subscripts=_subscripts,
+        prose=_prose,
     )
     made.globals["plot_names"] = PLOT_NAMES
     return made
@@ -152,5 +160,7 @@ def _like_printed(check: Check) -> str:
     return f"{float(digits) * (1 + check.gap):.{3 if power else 2}f}{space}{power}"
 
 
-def _subscripts(text: str) -> Markup:
-    return Markup(re.sub(r"_([ab])\b", r"<sub>\1</sub>", str(escape(text))))
+def _prose(text: str) -> Markup:
+    """Subscripts, and no line break between a number and its symbol or unit."""
+    unbroken = re.sub(r" (?=[=%σ]|bins|runs|s\.d)|(?<==) ", "\u00a0", str(escape(text)))
+    return Markup(re.sub(r"_([ab])\b", r"<sub>\1</sub>", unbroken))

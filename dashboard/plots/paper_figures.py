@@ -50,7 +50,7 @@ def _ranges(plot: Plot) -> dict[str, Any]:
     if plot.kind == "profiles":
         return {"xlim": PRICES_SHOWN, "ylim": (0, 1.1 * max(one.y.max() for one in plot.curves))}
     top = max((one.y if one.sd is None else one.y + one.sd).max() for one in plot.curves)
-    return {"xlim": (0, plot.curves[0].x[-1]), "ylim": (0, 1.05 * top)}
+    return {"xlim": (0, plot.curves[0].x[-1]), "ylim": (0, 1.05 * top), "xticks": 4}
 
 
 def _totals(curves: tuple[Curve, ...]) -> list[Any]:
@@ -104,7 +104,7 @@ def _profiles(curves: tuple[Curve, ...]) -> list[Any]:
             layers.append(_line(curve, label, color=LIGHT.text, line_width=1.5, line_dash=[5, 5]))
         elif "equation" in curve.method:
             layers.append(_line(curve, line_width=2.5))
-        elif curve.method.startswith("book") or curve.method == "agents":
+        elif curve.sd is not None and "Gillespie" not in curve.method:
             area = hv.Area(_compact(curve.x, curve.y), label=_label(curve))
             layers.append(area.opts(color=COLOURS[curve.side], fill_alpha=0.28, line_alpha=0))
         else:

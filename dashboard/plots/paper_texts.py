@@ -115,7 +115,7 @@ CARDS = {
             _POTENTIAL,
             r"E = \kappa \iint_{q \geq p} n_a(p) \, n_b(q) \, \mathrm{d} p \, \mathrm{d} q",
         ),
-        "Metropolis samples exp(−βF) while β rises. In F and μ, n counts the orders in a bin.",
+        "Metropolis samples exp(−βF) while β rises. On the lattice, n and φP are per bin.",
         Scenario(annealing.MARKETS[8], overlays=("informal",)),
     ),
     9: Card(

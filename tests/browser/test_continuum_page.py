@@ -67,6 +67,11 @@ def test_the_maps_fill_in_can_be_cancelled_and_open_a_point_in_live(open_tab):
         " && model.title.text_font_size === '17px')",
     )
 
+    assert (
+        page.evaluate(f"{figure('cut_depth')}.model.renderers.at(-1).glyph.fill_color.value")
+        == DARK.text
+    )
+
     x, y = page.evaluate(f"""(() => {{
         const view = {figure("gap")}, box = view.el.getBoundingClientRect();
         return [box.x + view.frame.x_scale.compute(12), box.y + view.frame.y_scale.compute(2)];

@@ -150,6 +150,8 @@ def test_a_zoom_is_shared_and_survives_the_stream(tab):
     assert [tab.page.evaluate(RANGE, name) for name in ("time", "price")] == zoomed
     tab.button("Undo zoom").click()
     tab.until(f"{MODEL}('time').end > 3000")
+    tab.page.locator("#profiles .plot").press("+")
+    assert tab.page.evaluate(RANGE, "price") == pytest.approx([96.8, 103.2])
 
 
 def test_a_past_time_shows_its_profiles_and_they_can_be_pinned(tab):

@@ -76,6 +76,8 @@ def test_recent_sums_are_exact_over_the_stretch_that_they_report():
         ({"kappa": 0.01, "psi": 20}, ["fails", "too high", "fractions of orders"]),
         ({"kappa": 1e10, "psi": 0}, ["A fast market", "fails", "too low", "instant matching"]),
         ({"kappa": 1e10, "psi": 50}, ["An order book", "fails", "too high", "instant matching"]),
+        ({"kappa": 1e10, "psi": 20, "phi": 20, "sizes": "unit"}, ["An order book", "is close"]),
+        ({"phi": 0.02}, ["A bazaar"]),
         ({"kappa": 0}, ["No trading", "the equation holds"]),
         ({"delta": 0}, ["no single stationary state"]),
         ({"phi": 0}, ["No orders"]),

@@ -113,7 +113,9 @@ async def test_the_heaviest_setting_slows_its_own_clock_and_says_so(viewer, othe
     await viewer.until(lambda: viewer.latest["frame"].get("slowed_to"))
     await other.until(lambda: "slowed_to" in other.latest["frame"])
     assert other.latest["frame"]["slowed_to"] is None
-    await viewer.move(phi=1, speed=100)
+    await viewer.move(kappa=0)
+    await more_frames(viewer, 30)
+    await viewer.move(kappa=1e12, phi=1, speed=100)
     await viewer.until(lambda: viewer.latest["frame"].get("slowed_to", 1) is None)
 
 

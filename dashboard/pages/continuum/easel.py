@@ -5,6 +5,7 @@ work in between. Nothing happens while the page is out of sight.
 """
 
 import asyncio
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, Generic, TypeVar
@@ -18,7 +19,6 @@ from dashboard.plots.continuum_base import LayeredPlot
 from dashboard.theme import Palette
 from dashboard.viewer import Viewer
 
-BREATH_SECONDS = 0.01
 Plot = TypeVar("Plot", bound=LayeredPlot)
 Look = tuple[Palette, bool]
 
@@ -93,8 +93,10 @@ class Easel:
         try:
             while any(map(self._is_due, self._slots)):
                 for slot in filter(self._is_due, self._slots):
+                    start = time.thread_time()
                     await self._viewer.session.change(partial(self._paint, slot))
-                    await asyncio.sleep(BREATH_SECONDS)
+                    # Leave the event loop to others for as long as this took.
+                    await asyncio.sleep(time.thread_time() - start)
         finally:
             self._painting = False
 

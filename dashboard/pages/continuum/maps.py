@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import panel as pn
 from bokeh.events import Tap
 
 from dashboard import widgets
@@ -46,10 +47,10 @@ class Maps:
             for name in ("equation", "simulation", "gap")
         ]
         choices = {observable.label: name for name, observable in words.OBSERVABLES.items()}
-        self._observable = widgets.select("Map of", choices, width=230)
-        self._psi = widgets.select("Selectivity ψ", {}, width=100)
+        self._observable = _menu("Map of", choices, 15)
+        self._psi = _menu("Selectivity ψ", {}, 6.5)
         kappas = {words.number(10**one): row for row, one in enumerate(LOG_KAPPAS)}
-        self._kappa = widgets.select("Meeting rate κ", kappas, width=110)
+        self._kappa = _menu("Meeting rate κ", kappas, 7.2)
         self._progress = widgets.JobProgress("Simulating")
         self._resume = widgets.button("Resume simulation", self._simulate)
         self._resume.visible = False
@@ -71,6 +72,7 @@ class Maps:
         )
 
     def open(self, market: Market) -> None:
+        self.pause()
         if continuum.background(market) != continuum.background(self._market):
             self._solved, self._simulated, self._stopped = Layer(), Layer(), False
         self._market, self._problem = market, ""
@@ -210,4 +212,13 @@ class Maps:
             return text
         text += f", simulation <b>{words.estimate(scale * value, scale * error)}</b>, gap "
         share = self._gap().beyond_noise[cell]
-        return text + f"<b>{words.number(100 * share, 2) + ' %' if share else 'within noise'}</b>"
+        return (
+            text + f"<b>{words.number(100 * share, 2) + '&nbsp;%' if share else 'within noise'}</b>"
+        )
+
+
+def _menu(label: str, options: dict[str, Any], rems: float) -> pn.widgets.Select:
+    """Sized by its type, which grows on a projector."""
+    menu = widgets.select(label, options, width=None, styles={"width": f"{rems}rem"})
+    menu.stylesheets = widgets.styled("continuum")
+    return menu

@@ -33,7 +33,7 @@ INTRODUCTION = (
 )
 KEY = {
     "dot": "ψ and κ fitted together ± 2 standard errors",
-    "fill": "almost as good: misfit within 1 point of the best",
+    "fill": "misfit within 1 point of the best",
     "hollow": "the range reaches the limit of κ",
     "fixed": f"ψ fitted at the paper's κ = {PAPER.kappa:g}",
     "paper": "the paper",
@@ -118,10 +118,10 @@ def _finding(fits: list[Fits]) -> str:
     return (
         f"<p><b>There is no single temperature.</b> From φ/Δ = {first.size} to {last.size} the "
         f"best ψ goes from {first.free.psi.value:.1f} to about {last.free.psi.value:.0f}, and κ "
-        f"must move with it; the fit then misplaces at most {100 * worst:.0f} % of the orders. At "
-        f"the paper's κ, ψ goes only from {first.fixed.psi.value:.1f} to "
-        f"{last.fixed.psi.value:.1f}, but the fit ends {100 * last.fixed.misfit:.0f} % off. ψ and "
-        "κ trade off along a valley, so the band, not the error bar, says how well each is "
+        f"must move with it; the fit then misplaces at most {100 * worst:.0f}&nbsp;% of the "
+        f"orders. At the paper's κ, ψ goes only from {first.fixed.psi.value:.1f} to "
+        f"{last.fixed.psi.value:.1f}, but the fit ends {100 * last.fixed.misfit:.0f}&nbsp;% off. "
+        "ψ and κ trade off along a valley, so the band, not the error bar, says how well each is "
         "determined.</p>"
     )
 

@@ -68,7 +68,7 @@ def number(value: float, digits: int = 3) -> str:
 
 def estimate(value: float, error: float) -> str:
     known = math.isfinite(value) and math.isfinite(error)
-    return f"{number(value)} ± {number(error, 2)}" if known else number(value)
+    return f"{number(value)}\u00a0±\u00a0{number(error, 2)}" if known else number(value)
 
 
 def heading(market: Market) -> str:

@@ -47,13 +47,14 @@ def _anneal(number: int, seed: int) -> Annealing:
 def _summary(results: Results) -> tuple[Figure, ...]:
     informal, formal = results["annealings"]
     book, end = joined(results["book"]), at_rest(formal.book)
-    figure = _figure(9, formal, {"book Gillespie": book})
+    figure = _figure(9, formal, {"order book": book})
+    references = {
+        "the simulated order book": book,
+        "the order book’s equation, with its sharp edges": joined(results["book equation"]),
+    }
     simulated, solved = (
         compare.compare_profiles(f"Metropolis against {name}", end, runs, compare.OTHER_MODEL)
-        for name, runs in (
-            ("the simulated order book", book),
-            ("the order book’s equation, with its sharp edges", *results["book equation"]),
-        )
+        for name, runs in references.items()
     )
     differences = (Difference(solved.name, solved.gap),)
     return (
