@@ -6,55 +6,31 @@ share of the total. So a peer's error is also the check of its answer against ou
 """
 
 import math
-import os
-import subprocess
-import sys
-import tempfile
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
+from benchmarks.peers import with_scipy
+from benchmarks.peers.runner import NoOutcome
+from benchmarks.table import report
+from benchmarks.timing import best_seconds, compile_seconds
 from engine import PRESETS, Market, integrate, stationary, with_formality
 from engine.arrays import Floats
-from engine.market import centred_prices, sides
+from engine.market import sides
 from engine.meanfield import Integrator, trade_flow
 
 TIMES = np.array([10.0, 50.0, 100.0, 300.0, 1500.0])
 ERROR = 1e-3
 TOLERANCES = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5, 1e-6)
 """Every solver runs at the loosest of these that brings its error under ERROR."""
-PEER_SECONDS = 10.0
 FORMAL, INFORMAL = PRESETS["formal"], replace(PRESETS["informal"], bins=1000)
-COLD_START = """
-import time
-from engine import Market, stationary
-from engine.meanfield import Integrator, trade_flow
-begun, market = time.thread_time(), Market()
-book = stationary(market)
-Integrator(market).advance(1.0)
-trade_flow(market, book.asks, book.bids)
-print(time.thread_time() - begun)
-"""
 
 
-class GaveUp(Exception):
-    """A solver did not deliver an answer; the message says why."""
-
-
-def seconds(work: Callable[[], object], runs: int = 15, patience: float = 1.5) -> float:
-    """The best time of `runs` runs, or of as many as fit in `patience` seconds."""
-    taken: list[float] = []
-    while len(taken) < runs and sum(taken) < patience:
-        begun = time.thread_time()
-        work()
-        taken.append(time.thread_time() - begun)
-    return min(taken)
+def seconds(work: Callable[[], object]) -> float:
+    return float(best_seconds(work, rounds=10)[0])
 
 
 def starting_book(market: Market, orders: float) -> Floats:
@@ -67,51 +43,9 @@ def ours(market: Market, start: Floats, tolerance: float) -> Floats:
     return np.hstack([run.asks, run.bids])
 
 
-def scipy_peer(method: str, market: Market, start: Floats, tolerance: float) -> Floats:
-    """solve_ivp with an O(bins) right-hand side and, if implicit, the exact Jacobian."""
-    (ask, bid), bins, kappa = sides(market), market.bins, market.kappa
-    inflow, tilt = np.append(ask.inflow, bid.inflow), np.exp(market.psi * centred_prices(market))
-    deadline = time.thread_time() + PEER_SECONDS
-
-    def removal(book: Floats) -> Floats:
-        if market.psi == 0:
-            u, v = np.cumsum(book[: bins - 1 : -1])[::-1], np.cumsum(book[:bins])
-            return np.concatenate((ask.delta + kappa * u, bid.delta + kappa * v))
-        u, v = np.cumsum((book[bins:] * tilt)[::-1])[::-1], np.cumsum(book[:bins] / tilt)
-        return np.concatenate((ask.delta + kappa * u / tilt, bid.delta + kappa * v * tilt))
-
-    def slope(now: float, book: Floats) -> Floats:
-        if time.thread_time() > deadline:
-            raise GaveUp(f"stopped after {PEER_SECONDS:g} s, at t = {now:.2g} of {TIMES[-1]:g}")
-        return inflow - removal(book) * book
-
-    options = {}
-    if method != "RK45":
-        pairs = kappa * np.triu(np.outer(1 / tilt, tilt))
-
-        def jacobian(now: float, book: Floats) -> Floats:
-            matrix = np.diag(-removal(book))
-            matrix[:bins, bins:] = -book[:bins, None] * pairs
-            matrix[bins:, :bins] = -book[bins:, None] * pairs.T
-            return matrix
-
-        options["jac"] = jacobian
-    span, floor = (0, TIMES[-1]), tolerance * 1e-3
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            run = solve_ivp(
-                slope, span, start.ravel(), method, TIMES, rtol=tolerance, atol=floor, **options
-            )
-    except ValueError as error:
-        raise GaveUp(f"fails: {error}") from None
-    if not run.success:
-        raise GaveUp(f"fails: {run.message}")
-    return run.y.T
-
-
 def at_equal_error(solve: Callable[[float], Floats], exact: Floats) -> tuple[float, float]:
     """The (seconds, error) of a solver at its loosest tolerance that is accurate enough."""
-    deadline = time.thread_time() + PEER_SECONDS
+    deadline = time.thread_time() + with_scipy.PEER_SECONDS
     for tolerance in TOLERANCES:
         begun = time.thread_time()
         error = float((abs(solve(tolerance) - exact).sum(axis=1) / exact.sum(axis=1)).max())
@@ -120,19 +54,14 @@ def at_equal_error(solve: Callable[[float], Floats], exact: Floats) -> tuple[flo
             return (taken if taken > 1 else seconds(partial(solve, tolerance))), error
         if time.thread_time() > deadline:
             break
-    raise GaveUp(f"error still {error:.1e} at tolerance {tolerance:g}, which took {taken:.2g} s")
-
-
-def row(name: str, figure: str, target: str = "", met: bool = True) -> None:
-    verdict = f"target {target}: {'met' if met else 'MISSED'}" if target else ""
-    print(f"  {name:<52}{figure:<32}{verdict}".rstrip(), flush=True)
+    raise NoOutcome(f"error still {error:.1e} at tolerance {tolerance:g}, which took {taken:.2g} s")
 
 
 def timed_row(name: str, work: Callable[[], object], target_ms: float = math.inf) -> float:
     work()
     taken = 1e3 * seconds(work)
-    target = f"{target_ms:g} ms" if target_ms < math.inf else ""
-    row(name, f"{taken:.3g} ms", target, taken <= target_ms)
+    target = f"≤ {target_ms:g} ms" if target_ms < math.inf else ""
+    report(name, f"{taken:.3g} ms", target, taken <= target_ms)
     return taken
 
 
@@ -141,16 +70,20 @@ def against_peers(title: str, market: Market, orders: float, lead_over_rk45: flo
     start = starting_book(market, orders)
     exact = ours(market, start, 1e-9)
     own, error = at_equal_error(partial(ours, market, start), exact)
-    row("ours", f"{1e3 * own:.3g} ms, error {error:.1e}")
+    report("ours", f"{1e3 * own:.3g} ms, error {error:.1e}")
     for method in ("RK45", "Radau", "BDF"):
         try:
-            taken, error = at_equal_error(partial(scipy_peer, method, market, start), exact)
-        except GaveUp as reason:
-            row(f"SciPy {method}", str(reason))
+            taken, error = at_equal_error(
+                partial(with_scipy.integrate, method, market, TIMES, start), exact
+            )
+        except NoOutcome as reason:
+            report(f"SciPy {method}", str(reason))
             continue
-        row(f"SciPy {method}", f"{1e3 * taken:.0f} ms, error {error:.1e}")
-        target = f"{lead_over_rk45:g} ×" if lead_over_rk45 and method == "RK45" else ""
-        row("  its time over ours", f"{taken / own:.0f} ×", target, taken >= lead_over_rk45 * own)
+        report(f"SciPy {method}", f"{1e3 * taken:.0f} ms, error {error:.1e}")
+        target = f"≥ {lead_over_rk45:g} ×" if lead_over_rk45 and method == "RK45" else ""
+        report(
+            "  its time over ours", f"{taken / own:.0f} ×", target, taken >= lead_over_rk45 * own
+        )
 
 
 def gas_at_default_tolerance() -> None:
@@ -163,7 +96,7 @@ def gas_at_default_tolerance() -> None:
         )
         coarse = timed_row(f"to T = 1500 from {name}", coarse_run, target)
         factor = 1e3 * seconds(fine_run) / coarse
-        row("  ten times the bins", f"{factor:.1f} ×", "12 ×", factor <= 12)
+        report("  ten times the bins", f"{factor:.1f} ×", "≤ 12 ×", factor <= 12)
     many = np.linspace(0, 1500, 15_000)
     timed_row("from empty, recorded at 15,000 times", partial(integrate, FORMAL, many))
     timed_row("  filling as much memory, and nothing else", partial(np.ones, (2, many.size, 500)))
@@ -208,20 +141,15 @@ def live_frames() -> None:
 
     crossed = stationary(dial[0])
     for name, markets in (("settled", dial[-1:] * 1000), ("dragging the dial", dial + dial[::-1])):
-        row(name, f"{1e6 * seconds(partial(frames, markets)) / len(markets):.3g} µs")
+        report(name, f"{1e6 * seconds(partial(frames, markets)) / len(markets):.3g} µs")
     timed_row("after a jump from informal to formal", jump)
     timed_row("trade flow", partial(trade_flow, dial[-1], book.asks, book.bids))
 
 
 def cold_compile() -> None:
     print("Compiling")
-    with tempfile.TemporaryDirectory() as cache:
-        printed = subprocess.check_output(
-            [sys.executable, "-c", COLD_START],
-            env={**os.environ, "NUMBA_CACHE_DIR": cache},
-            cwd=Path(__file__).parents[1],
-        )
-    row("the gas kernels, from nothing", f"{float(printed):.1f} s", "8 s", float(printed) <= 8)
+    work = "market = engine.Market(); engine.stationary(market); engine.integrate(market, [1])"
+    report("the gas kernels, from nothing", f"{compile_seconds(work):.1f} s")
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """Time and peak memory of a fit, on a log of 307,000 rows and on ten times that.
 
-    python benchmarks/fitting.py [EVENT_LOG.csv[.gz]]
+    python -m benchmarks.fitting [EVENT_LOG.csv[.gz]]
 
 With no file it simulates a slow market, which is the harder case: every trade has hundreds of
 pairs to choose from. The larger log is ten copies, as ten markets. Each figure comes from a fresh

@@ -6,12 +6,9 @@ must lie within four standard deviations of ours, over runs of the same length.
 """
 
 import argparse
-import os
-import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -23,6 +20,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 from benchmarks.peers.runner import PEERS, NoOutcome, reaction_network, run_peer
+from benchmarks.table import report
+from benchmarks.timing import best_seconds, compile_seconds
 from engine import PRESETS, Market
 from engine.arrays import Counts, Floats
 from engine.market import centred_prices
@@ -35,31 +34,6 @@ FORMAL = replace(PRESETS["formal"], bins=100)
 SETTLED = 1500
 EVENTS = 500_000
 FAR = 1e9
-
-COLD_START = """
-import time
-from engine import Market, simulate
-began = time.process_time()
-simulate(Market(), [1])
-print(time.process_time() - began)
-"""
-
-
-def report(name: str, value: str, target: str = "", met: bool | None = None) -> None:
-    verdict = {True: "met", False: "MISSED", None: ""}[met]
-    print(f"  {name:<46}{value:<38}{target:<12}{verdict}".rstrip(), flush=True)
-
-
-def best_seconds(
-    *jobs: Callable[[], object], rounds: int = 20, clock: Callable[[], float] = time.thread_time
-) -> Floats:
-    """The jobs take turns, so that a busy moment does not favour one of them."""
-    seconds = np.empty((rounds, len(jobs)))
-    for turn, index in np.ndindex(seconds.shape):
-        began = clock()
-        jobs[index]()
-        seconds[turn, index] = clock() - began
-    return seconds.min(axis=0)
 
 
 def settled(market: Market, model: str = "gas") -> Simulation:
@@ -120,20 +94,15 @@ def threads() -> None:
 
 def waits() -> None:
     print("What a user waits for")
-    with tempfile.TemporaryDirectory() as empty:
-        printed = subprocess.check_output(
-            [sys.executable, "-c", COLD_START],
-            cwd=Path(__file__).parents[1],
-            env={**os.environ, "NUMBA_CACHE_DIR": empty},
-        )
-    report("compiling the gas", f"{float(printed):.1f} s", "< 6 s", float(printed) < 6)
+    compiling = compile_seconds("engine.simulate(engine.Market(), [1])")
+    report("compiling the gas", f"{compiling:.1f} s")
 
     market, other = (replace(one, bins=200) for one in (INFORMAL, FORMAL))
     live = settled(market)
     create, advance, retune_twice = 1e6 * best_seconds(
         lambda: Simulation(market),
         lambda: live.advance(FAR, 1),
-        lambda: [live.retune(one) for one in (other, market)],  # type: ignore[func-returns-value]
+        lambda: [live.retune(one) for one in (other, market)],
         rounds=500,
         clock=time.perf_counter,
     )

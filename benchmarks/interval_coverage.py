@@ -1,6 +1,6 @@
 """How often the 95 % interval for ψ covers the truth, on logs of the agent model.
 
-    python benchmarks/interval_coverage.py [--runs 400] [--clock 1] [--tick 0.1]
+    python -m benchmarks.interval_coverage [--runs 400] [--clock 1] [--tick 0.1]
 
 Each log is written as CSV and fitted like any user's file, with the rules for ties and ghosts.
 Exits with 1 if a share falls outside 90 to 99 %.

@@ -2,5 +2,5 @@
 
 
 def report(name: str, value: str, target: str = "", met: bool | None = None) -> None:
-    verdict = "" if met is None else "met" if met else "MISSED"
-    print(f"  {name:<54}{value:<30}{target:<16}{verdict}".rstrip(), flush=True)
+    verdict = "" if met is None or not target else "met" if met else "MISSED"
+    print(f"  {name:<50} {value:<34} {target:<16}{verdict}".rstrip(), flush=True)
