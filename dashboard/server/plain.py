@@ -1,4 +1,4 @@
-"""Two things that `panel serve app.py` has no flag for, and `market-continuum serve` does itself."""
+"""What `panel serve app.py` has no flag for, and `market-continuum serve` does itself."""
 
 from functools import cache
 from typing import Any
@@ -23,4 +23,4 @@ def mend_sockets() -> None:
         return opened(socket, *args, **kwargs)
 
     WSHandler.check_origin = check_origin  # type: ignore[assignment]
-    WSHandler.open = open_  # type: ignore[assignment]
+    WSHandler.open = open_  # type: ignore[method-assign]

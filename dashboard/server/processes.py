@@ -17,6 +17,7 @@ import time
 from functools import partial
 from typing import NamedTuple, NoReturn
 
+from dashboard import admission
 from dashboard.server import stopping, worker
 from dashboard.server.routing import Router
 from dashboard.server.settings import Settings
@@ -43,7 +44,7 @@ class Dispatcher:
     def __init__(self, settings: Settings, listeners: list[socket.socket]) -> None:
         self._settings, self._listeners = settings, listeners
         self._viewers = memoryview(mmap.mmap(-1, 4 * settings.processes)).cast("i")
-        self._router = Router(settings.prefix, self._viewers)
+        self._router = Router(settings.prefix, self._viewers, admission.limit())
         # Unlike epoll and kqueue, poll keeps no state in the kernel for a fork to share.
         self._selector = selectors.PollSelector()
         self._workers: dict[int, _Worker] = {}
@@ -136,6 +137,7 @@ class Dispatcher:
         dead = self._workers.pop(process)
         self._selector.unregister(dead.line)
         dead.line.close()
+        self._router.forget(process)
         status = os.waitstatus_to_exitcode(os.waitpid(dead.pid, 0)[1])
         log.warning("Server process %d ended with status %d; starting another", dead.pid, status)
         time.sleep(max(0.0, dead.born + SHORTEST_LIFE_SECONDS - time.monotonic()))

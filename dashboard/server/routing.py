@@ -6,7 +6,6 @@ page's websocket would often reach a process that must build the page a second t
 
 import re
 from collections import deque
-from collections.abc import Sequence
 
 from bokeh.util.token import get_token_payload
 
@@ -17,10 +16,10 @@ _TOKEN = re.compile(rb"\r\nsec-websocket-protocol: *bokeh, *([^\r\n ]+)", re.IGN
 
 
 class Router:
-    def __init__(self, prefix: str, viewers: Sequence[int]) -> None:
+    def __init__(self, prefix: str, viewers: memoryview, seats: int) -> None:
         """`viewers` holds each process's open sockets, and is kept up to date by the processes."""
         self._page = re.compile(rb"GET " + re.escape(prefix.encode()) + rb"/[? ]")
-        self._viewers = viewers
+        self._viewers, self._seats = viewers, seats
         self._expected: list[deque[float]] = [deque() for _ in viewers]
         """When each page was sent whose socket has yet to come."""
         self._turn = 0
@@ -42,8 +41,15 @@ class Router:
             return chosen
         return min(range(count), key=self._load)
 
-    def _load(self, process: int) -> int:
-        return self._viewers[process] + len(self._expected[process])
+    def forget(self, process: int) -> None:
+        """The process has died, and its successor starts empty."""
+        self._viewers[process] = 0
+        self._expected[process].clear()
+
+    def _load(self, process: int) -> tuple[bool, int]:
+        # A page that was turned away is expected in vain, so a full process always comes last.
+        viewers = self._viewers[process]
+        return viewers >= self._seats, viewers + len(self._expected[process])
 
     def _maker(self, head: bytes) -> int | None:
         """The process that made the page whose socket this is."""

@@ -131,14 +131,22 @@ def socket_request(process):
 
 
 def test_pages_go_to_the_emptier_process_and_sockets_follow_them():
-    router = Router("/m", viewers=[4, 0])
+    router = Router("/m", viewers=[4, 0], seats=60)
     assert [router.choose(PAGE, 0) for _ in range(4)] == [1] * 4
     assert sorted(router.choose(PAGE, 0) for _ in range(6)) == [0, 0, 0, 1, 1, 1]
     assert [router.choose(socket_request(process), 0) for process in (0, 1, 1)] == [0, 1, 1]
 
 
+def test_a_page_goes_to_a_free_seat_however_many_were_turned_away():
+    router = Router("/m", viewers=[3, 3], seats=3)
+    for _ in range(9):
+        router.choose(PAGE, 0)
+    router.forget(0)
+    assert [router.choose(PAGE, 0) for _ in range(12)] == [0] * 12
+
+
 def test_pages_that_never_connect_stop_counting():
-    router = Router("/m", viewers=[4, 0])
+    router = Router("/m", viewers=[4, 0], seats=60)
     later = admission.SECONDS_TO_ARRIVE + 1
     assert [router.choose(PAGE, now) for now in [0] * 4 + [later] * 4] == [1] * 8
 
@@ -148,7 +156,7 @@ def test_pages_that_never_connect_stop_counting():
     [*map(socket_request, (2, -1, "0")), b"GET /m/ws\r\nSec-WebSocket-Protocol: bokeh, x\r\n", b""],
 )
 def test_a_broken_token_still_reaches_a_process(head):
-    assert Router("/m", viewers=[4, 0]).choose(head, 0) == 1
+    assert Router("/m", viewers=[4, 0], seats=60).choose(head, 0) == 1
 
 
 @pytest.fixture
