@@ -1,4 +1,4 @@
-"""Finds the assets and the app script: beside the package in a checkout, inside it in a wheel."""
+"""Finds the assets: beside the package in a checkout, inside it in a wheel."""
 
 from functools import cache
 from pathlib import Path
@@ -6,7 +6,6 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent
 ASSETS = _ROOT / "assets"
-APP_SCRIPT = _ROOT / "app.py"
 
 
 @cache

@@ -50,7 +50,8 @@ def html(figures: Iterable[Figure], seed: int) -> str:
             passed=all(check.passed for figure in cards for check in figure.checks),
             theme=theme,
             styles=Markup(styles),
-            bokeh=Markup(Resources("inline", components=["bokeh"], log_level="warn").render_js()),
+            # Not `render_js`, which adds links to Panel's scripts once that is imported.
+            bokeh=Resources("inline", components=["bokeh"], log_level="warn").js_raw,
             script=Markup(paper_cards.script()),
         )
     )

@@ -9,7 +9,8 @@ class Palette(NamedTuple):
     text: str
     muted: str
     grid: str
-    border: str
+    line: str
+    """Borders and axes. Bokeh has a CSS variable of its own called --border."""
     surface: str
     """Behind plots and cards."""
     page: str
@@ -24,7 +25,7 @@ LIGHT = Palette(
     text="#1B2430",
     muted="#566170",
     grid="#EBEEF2",
-    border="#D5DAE1",
+    line="#D5DAE1",
     surface="#FFFFFF",
     page="#F4F5F7",
     accent="#33415C",
@@ -37,7 +38,7 @@ DARK = Palette(
     text="#E9EDF2",
     muted="#A3AEBC",
     grid="#28303B",
-    border="#3A4452",
+    line="#3A4452",
     surface="#1A2029",
     page="#11161D",
     accent="#C9D5EA",

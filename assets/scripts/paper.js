@@ -78,11 +78,23 @@ function styledProperties(figure) {
   return found;
 }
 
+const opened = () => Bokeh.documents.map((one) => one.get_model_by_name("paper_opened")).find(Boolean);
 let presses = 0;
 addEventListener("click", (event) => {
   const figure = event.composedPath()[0].dataset?.figure;
   // Bokeh drops a value equal to the last one, so each press carries its count.
-  if (figure) Bokeh.documents[0].get_model_by_name("paper_opened").tags = [Number(figure), ++presses];
+  if (figure) opened().tags = [Number(figure), ++presses];
+});
+
+// Bokeh draws a button anew when its label changes, which would drop the keyboard's place.
+let keeper = null;
+addEventListener("pointerdown", () => keeper?.disconnect());
+addEventListener("keydown", (event) => {
+  keeper?.disconnect();
+  const root = event.composedPath()[0].getRootNode();
+  if (event.key === "Tab" || !root.host?.matches(".primary")) return;
+  keeper = new MutationObserver(() => root.querySelector("button")?.focus({preventScroll: true}));
+  keeper.observe(root, {childList: true, subtree: true});
 });
 
 const restyleAll = () => shown.forEach((plot) => plot.restyle());

@@ -3,6 +3,7 @@
 from typing import Any
 
 from bokeh.models import (
+    BasicTicker,
     BoxZoomTool,
     ColumnDataSource,
     PanTool,
@@ -48,7 +49,7 @@ class StreamedPlot:
             min_border_top=8,
             min_border_right=22,
         )
-        self.figure.yaxis.ticker.desired_num_ticks = 4
+        self.figure.yaxis.ticker = BasicTicker(desired_num_ticks=4)
         self._coloured: list[tuple[Any, str, tuple[str, ...]]] = []
         self._lettered: list[Any] = []
 

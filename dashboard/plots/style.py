@@ -25,8 +25,8 @@ def style_figure(figure: Any, palette: Palette, presenting: bool = False) -> Non
         figure.title.update(**text("", palette.text))
     for axis in figure.axis:
         axis.update(
-            axis_line_color=palette.border,
-            major_tick_line_color=palette.border,
+            axis_line_color=palette.line,
+            major_tick_line_color=palette.line,
             major_tick_in=0,
             minor_tick_line_color=None,
             **text("axis_label_", palette.muted),

@@ -11,7 +11,8 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 import panel as pn
-from bokeh.models import Column, Pane
+from bokeh.models import Column
+from bokeh.models.ui.panes import Pane
 
 from dashboard import widgets
 from dashboard.jobs import Job

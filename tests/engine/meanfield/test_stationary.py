@@ -171,7 +171,7 @@ def test_very_selective_instant_matching_takes_the_best_order():
 )
 def test_how_far_instant_matching_falls_below_the_simulation(psi, least, most):
     market = Market(kappa=1e10, psi=psi, bins=200)
-    run = simulate(market, np.arange(1000, 41_000, 20), rng=3)
+    run = simulate(market, np.arange(1000, 161_000, 20), rng=3)
     batches = ((run.total_asks + run.total_bids) / 2).reshape(20, -1).mean(axis=1)
     shortfall = 1 - stationary(market, "instant").total_asks / batches.mean()
     noise = 3 * batches.std(ddof=1) / np.sqrt(batches.size) / batches.mean()
