@@ -162,5 +162,5 @@ def _like_printed(check: Check) -> str:
 
 def _prose(text: str) -> Markup:
     """Subscripts, and no line break between a number and its symbol or unit."""
-    unbroken = re.sub(r" (?=[=%σ]|bins|runs|s\.d)|(?<==) ", "\u00a0", str(escape(text)))
+    unbroken = re.sub(r" (?=[=%σ−]|bins|runs|s\.d)|(?<=[=−]) ", "\u00a0", str(escape(text)))
     return Markup(re.sub(r"_([ab])\b", r"<sub>\1</sub>", unbroken))

@@ -172,4 +172,4 @@ def test_a_scheduler_that_does_not_answer_is_reported(tmp_path, capsys, monkeypa
 def test_without_dask_the_extra_is_named(tmp_path, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main([*SWEEP, "--scheduler", "unused", "-o", str(tmp_path / "none.csv")]) == 2
-    assert "market-continuum[dask]" in capsys.readouterr().err
+    assert "pip install '.[dask]'" in capsys.readouterr().err

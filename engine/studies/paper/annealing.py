@@ -80,7 +80,7 @@ def _figure(number: int, run: Annealing, beside: dict[str, Runs]) -> Figure:
             "Metropolis against equation", drawn["Metropolis"], drawn["equation"], COLD
         ),
         compare.compare_numbers(
-            "Last F above its minimum, against the thermal share bins/β",
+            "Last F above its minimum, against bins/β",
             float(excess[-1]),
             float(thermal[-1]),
             THERMAL_ERRORS / math.sqrt(market.bins),

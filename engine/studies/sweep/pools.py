@@ -48,7 +48,7 @@ def dask_pool(address: str) -> Iterator[Pool]:
     except ImportError:
         raise ValueError(
             "a scheduler needs Dask, which is not installed; install it with "
-            "pip install 'market-continuum[dask]'"
+            "pip install '.[dask]' in the project's folder"
         ) from None
     # Its own log would bury the one line that says what went wrong.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
