@@ -87,9 +87,7 @@ def run_peer(peer: Peer, network: Network, duration: float, python: str, cap: fl
             text=True,
         ) as process:
             try:
-                output = process.communicate(timeout=cap)[0]
-            except subprocess.TimeoutExpired:
-                raise NoOutcome(f"stopped at the cap of {cap:g} s, set-up included") from None
+                output = _output(process, cap)
             finally:
                 _stop(process)
         if f"No module named '{peer.package}'" in output:
@@ -101,6 +99,23 @@ def run_peer(peer: Peer, network: Network, duration: float, python: str, cap: fl
         result = json.loads(result_file.read_text(encoding="utf-8"))
     book = np.reshape(result["counts"], (2, -1))
     return Outcome(result["version"], result["set_up"], result["seconds"], book)
+
+
+def _output(process: "subprocess.Popen[str]", cap: float) -> str:
+    """Wait for the peer, unless it runs out of time or would exhaust the machine's memory."""
+    most = psutil.virtual_memory().total / 2
+    for _ in range(math.ceil(cap)):
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            return process.communicate(timeout=1)[0]
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if sum(member.memory_info().rss for member in _family(process)) > most:
+                raise NoOutcome(f"stopped at {most / 1e9:.0f} GB, half of this machine's memory")
+    raise NoOutcome(f"stopped at the cap of {cap:g} s, set-up included")
+
+
+def _family(process: "subprocess.Popen[str]") -> list[psutil.Process]:
+    peer = psutil.Process(process.pid)
+    return [*peer.children(recursive=True), peer]
 
 
 def _write_optimising_compiler(script: Path) -> None:
@@ -121,7 +136,6 @@ def _stop(process: "subprocess.Popen[str]") -> None:
     """End the peer, with any compiler or solver that it has started."""
     if process.poll() is not None:
         return
-    peer = psutil.Process(process.pid)
-    for member in [*peer.children(recursive=True), peer]:
+    for member in _family(process):
         with contextlib.suppress(psutil.NoSuchProcess):
             member.kill()
