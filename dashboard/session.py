@@ -44,9 +44,6 @@ class Session:
         numbered = {"serial": next(self._serials), **message}
         setattr(self.channel, kind, json.dumps(numbered, separators=(",", ":"), allow_nan=False))
 
-    def send_soon(self, kind: str, message: dict[str, Any]) -> None:
-        self.spawn(self.change(lambda: self.send(kind, message)))
-
     async def change(self, update: Callable[[], object]) -> None:
         """Run `update` with the document locked, and wait until its changes are written.
 

@@ -5,7 +5,6 @@ import unicodedata
 
 ASK, BID = 0, 1
 NEW, CANCEL, TRADE = 0, 1, 2
-SIDE_NAMES = ("ask", "bid")
 
 _HEADERS = {
     "date": "date day fecha dia",
