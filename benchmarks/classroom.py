@@ -188,6 +188,24 @@ async def idlers():
             report("  growth of memory", f"{megabytes(server) - memory:.1f} MB", "none")
 
 
+async def long_work():
+    """Live viewers, while as many others open the pages that compute the most."""
+    with serve() as server:
+        async with viewers(server, 20) as clients:
+            watchers, explorers = clients[:10], clients[10:]
+            for client in explorers:
+                client.drawing = False
+            before = await lesson(server, watchers, 15)
+            for client, page in zip(explorers, itertools.cycle(("continuum", "paper"))):
+                client.ask("page", page)
+            during = await lesson(server, watchers, 20, seed=1)
+        fps = f"{during['fps']:.1f} ({during['fps'] / before['fps']:.2f} × before)"
+        wait = f"{during['wait']:.0f} ms ({during['wait'] / before['wait']:.1f} × before)"
+        report("10 viewers beside 10 on Continuum and Paper: frames", fps)
+        report("  slider to frame, 95th percentile", wait)
+        report("  clock pace, slowest viewer", f"{during['pace']:.0%}")
+
+
 async def idle_load(server, seconds=10):
     before = cpu_seconds(server)
     await asyncio.sleep(seconds)
@@ -207,7 +225,14 @@ async def soak(minutes=20):
                 )
 
 
-PARTS = {"30": one_process, "100": two_processes, "churn": churn, "idlers": idlers, "soak": soak}
+PARTS = {
+    "30": one_process,
+    "100": two_processes,
+    "churn": churn,
+    "idlers": idlers,
+    "pages": long_work,
+    "soak": soak,
+}
 
 
 def main(words=None):

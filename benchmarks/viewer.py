@@ -70,26 +70,30 @@ def on_running_server(chromium, environment):
             tab, took = open_moving(chromium, server.url)
             opens.append(took)
             tab.page.context.close()
-        report("opening the page, median of 5", f"{statistics.median(opens[1:]):.1f} s", "≤ 2.5 s")
+        opening = statistics.median(opens[1:])
+        report("opening the page, median of 5", f"{opening:.1f} s", "≤ 2.5 s", opening <= 2.5)
         tab, _ = open_moving(chromium, server.url)
         tab.play_until(2000)
         drawn, offered = tab.page.evaluate(FRAME_RATES)
-        report("frames drawn a second", f"{drawn:.1f} (browser offers {offered:.0f})", "≥ 15")
+        rates = f"{drawn:.1f} (browser offers {offered:.0f})"
+        report("frames drawn a second", rates, "≥ 15", drawn >= 15)
         waits = []
         for move in MOVES * 4:
             waits.append(tab.page.evaluate(SLIDER_TO_SCREEN, move))
             tab.page.wait_for_timeout(317)
-        spread = f"{statistics.median(waits):.0f} ms, worst {max(waits):.0f} ms"
-        report(f"slider to screen, median of {len(waits)}", spread, "≤ 150 ms")
+        for name, wait in (("median", statistics.median(waits)), ("worst", max(waits))):
+            title = f"slider to screen, {name} of {len(waits)}"
+            report(title, f"{wait:.0f} ms", "≤ 150 ms", wait <= 150)
 
 
 def main():
     print("One viewer")
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache:
         chromium, environment = launch_chromium(playwright), {"NUMBA_CACHE_DIR": cache}
-        for kernels, target in (("cold", "≤ 25 s"), ("warm", "≤ 6 s")):
+        for kernels, target in (("cold", 25), ("warm", 6)):
             took = from_command(chromium, environment)
-            report(f"command to first moving frame, {kernels} kernels", f"{took:.1f} s", target)
+            title = f"command to first moving frame, {kernels} kernels"
+            report(title, f"{took:.1f} s", f"≤ {target} s", took <= target)
         on_running_server(chromium, environment)
 
 

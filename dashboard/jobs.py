@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
+from dashboard import turns
 from dashboard.session import Session
 
 log = logging.getLogger(__name__)
@@ -69,9 +70,9 @@ class Jobs:
         while workers := (await asyncio.wait(workers, timeout=REPORT_SECONDS))[1]:
             if len(job.results) > reported and not job.cancelled:
                 reported = len(job.results)
-                await self._session.change(report)
+                await turns.change(self._session, report)
         job.ended = True
-        await self._session.change(report)
+        await turns.change(self._session, report)
 
     async def _work(self, job: Job, queue: Iterator[tuple[int, Callable[[], Any]]]) -> None:
         for index, task in queue:

@@ -7,8 +7,9 @@ import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, ClassVar
+from typing import Any
 
+from dashboard import turns
 from dashboard.jobs import describe_failure
 from dashboard.live import frames, kernels
 from dashboard.live.run import Run
@@ -36,8 +37,6 @@ _POOL = ThreadPoolExecutor(2 * min(os.cpu_count() or 1, 4) + 2, thread_name_pref
 
 
 class Stream:
-    _playing: ClassVar[set["Stream"]] = set()
-
     def __init__(self, session: Session, state: State, notify: Callable[[str], None]) -> None:
         self.run: Run | None = None
         self._session, self._state, self._notify = session, state, notify
@@ -83,7 +82,7 @@ class Stream:
                 if await self._rest(began):
                     last = time.monotonic() - FRAME_SECONDS
         finally:
-            self._playing.discard(self)
+            turns.playing.discard(self)
 
     def _has_credit(self) -> bool:
         return self._sent - self._seen < UNSEEN_FRAMES
@@ -91,15 +90,15 @@ class Stream:
     async def _rest(self, began: float) -> bool:
         """Wait for the next frame's turn, or for a change. Returns whether the clock stood."""
         if not (self._state.playing and self._state.page in LIVE_PAGES):
-            self._playing.discard(self)
+            turns.playing.discard(self)
             await self._wake.wait()
             return True
         if not self._has_credit():
-            self._playing.discard(self)
+            turns.playing.discard(self)
             await self._wake.wait()
             return time.monotonic() - began > LONGEST_FRAME_SECONDS
-        self._playing.add(self)
-        interval = max(FRAME_SECONDS, len(self._playing) / FRAMES_A_SECOND_FOR_ALL)
+        turns.playing.add(self)
+        interval = max(FRAME_SECONDS, len(turns.playing) / FRAMES_A_SECOND_FOR_ALL)
         # A change brings the next frame forward, but dragging may at most double the rate.
         await asyncio.sleep(began + interval / 2 - time.monotonic())
         with contextlib.suppress(TimeoutError):

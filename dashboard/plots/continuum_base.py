@@ -1,5 +1,6 @@
 """What the Continuum page's plots share: drawn once by HoloViews, then filled in place."""
 
+import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -24,6 +25,7 @@ POINT, SEGMENT = [(1.0, 1.0)], [(1.0, 1.0, 1.0, 1.0)]
 Layers = Callable[[], Mapping[str, Any]]
 _DRAWN: dict[str, tuple[list[str], Any]] = {}
 """Each plot's layers and its empty figure, serialised."""
+_DRAWING = threading.Lock()
 
 # Else HoloViews applies its theme, from a job's thread, to whichever viewer's document is current.
 hv.renderer("bokeh").theme = None
@@ -42,8 +44,9 @@ class LayeredPlot:
         look: tuple[Palette, bool],
         **options: Any,
     ) -> None:
-        if name not in _DRAWN:
-            _DRAWN[name] = _draw(name, layers, options)
+        with _DRAWING:
+            if name not in _DRAWN:
+                _DRAWN[name] = _draw(name, layers, options)
         names, stored = _DRAWN[name]
         self.figure = Deserializer().deserialize(stored)
         self.layers = dict(zip(names, self.figure.renderers, strict=True))

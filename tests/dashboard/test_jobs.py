@@ -1,10 +1,12 @@
 """The shared pool for long work."""
 
 import asyncio
+import itertools
 import threading
 import time
 from functools import partial
 
+from dashboard import turns
 from dashboard.jobs import WORKERS, Jobs
 from dashboard.session import Session
 
@@ -80,3 +82,26 @@ def test_closing_the_tab_stops_its_work():
         assert len(job.results) == done < 200
 
     asyncio.run(scene())
+
+
+def test_slow_updates_of_several_viewers_leave_the_loop_to_a_playing_stream(monkeypatch):
+    monkeypatch.setattr(turns, "playing", {"a stream"})
+    order = []
+
+    def update():
+        time.sleep(0.01)
+        order.append("update")
+
+    async def stream():
+        while True:
+            order.append("frame")
+            await asyncio.sleep(0)
+
+    async def scene():
+        frames = asyncio.create_task(stream())
+        await asyncio.gather(*(turns.change(Unlocked(), update) for _ in range(5)))
+        frames.cancel()
+
+    asyncio.run(scene())
+    assert order.count("update") == 5
+    assert ("update", "update") not in itertools.pairwise(order)

@@ -1,12 +1,13 @@
 """What goes wrong between a server and its viewers, over real websockets on loopback."""
 
 import asyncio
+import contextlib
 
 import pytest
 
 from dashboard.live.stream import UNSEEN_FRAMES
 from tests.browser.harness import Server
-from tests.socket_client import Client, Full
+from tests.socket_client import PATIENCE_SECONDS, Client, Full
 
 SEATS = 3
 
@@ -19,15 +20,23 @@ def server():
         yield running
 
 
+async def seated(url):
+    """A seat is freed once the server has worked through what its last holder sent."""
+    async with asyncio.timeout(PATIENCE_SECONDS):
+        while True:
+            with contextlib.suppress(Full):
+                return await Client(url).open()
+            await asyncio.sleep(0.1)
+
+
 def with_two_viewers(test):
     async def run(url):
-        viewer, other = await Client(url).open(), await Client(url).open()
+        viewer, other = await seated(url), await seated(url)
         try:
             await test(viewer, other)
         finally:
             viewer.close()
             other.close()
-            await asyncio.sleep(0.3)
 
     def wrapper(server):
         asyncio.run(run(server.url))
@@ -121,9 +130,8 @@ async def test_the_heaviest_setting_slows_its_own_clock_and_says_so(viewer, othe
 
 @with_two_viewers
 async def test_a_full_server_turns_a_newcomer_away_until_a_tab_closes(viewer, other):
-    last = await Client(viewer.url).open()
+    last = await seated(viewer.url)
     with pytest.raises(Full):
         await Client(viewer.url).open()
     last.close()
-    await more_frames(viewer, 10)
-    (await Client(viewer.url).open()).close()
+    (await seated(viewer.url)).close()

@@ -4,8 +4,6 @@ Each is rendered in the job pool. The event loop then changes one figure at a ti
 work in between. Nothing happens while the page is out of sight.
 """
 
-import asyncio
-import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, Generic, TypeVar
@@ -14,7 +12,7 @@ import panel as pn
 from bokeh.models import Column
 from bokeh.models.ui.panes import Pane
 
-from dashboard import widgets
+from dashboard import turns, widgets
 from dashboard.jobs import Job
 from dashboard.plots.continuum_base import LayeredPlot
 from dashboard.theme import Palette
@@ -94,10 +92,7 @@ class Easel:
         try:
             while any(map(self._is_due, self._slots)):
                 for slot in filter(self._is_due, self._slots):
-                    start = time.thread_time()
-                    await self._viewer.session.change(partial(self._paint, slot))
-                    # Leave the event loop to others for as long as this took.
-                    await asyncio.sleep(time.thread_time() - start)
+                    await turns.change(self._viewer.session, partial(self._paint, slot))
         finally:
             self._painting = False
 
