@@ -18,7 +18,7 @@ from tornado.web import RequestHandler
 from dashboard import admission
 from dashboard.server import static
 from dashboard.server.settings import Settings
-from dashboard.server.sockets import ViewerSocket
+from dashboard.server.sockets import ViewerSocket, hush_writes_to_closed_tabs
 from dashboard.shell import serve_viewer
 
 MAX_MESSAGE_BYTES = 4 * 2**20
@@ -76,6 +76,7 @@ def start(settings: Settings, process: int = 0) -> BokehTornado:
     """Start the dashboard on the running event loop."""
     # The check walks every model of each new page, to warn of the slots that are empty on purpose.
     bokeh_settings.perform_document_validation = False
+    hush_writes_to_closed_tabs()
     web = BokehTornado(
         {"/": _Dashboard(process)},
         prefix=settings.prefix,

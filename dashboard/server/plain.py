@@ -5,12 +5,13 @@ from typing import Any
 
 from bokeh.server.views.ws import WSHandler
 
-from dashboard.server.sockets import is_allowed
+from dashboard.server.sockets import hush_writes_to_closed_tabs, is_allowed
 
 
 @cache
 def mend_sockets() -> None:
     """Let a page at 127.0.0.1 connect as one at localhost does, and send frames without delay."""
+    hush_writes_to_closed_tabs()
     listed = WSHandler.check_origin
     opened = WSHandler.open
 

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.util import check_allowlist
 from panel.io.server import WSHandler
+from tornado.websocket import WebSocketClosedError
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +38,15 @@ def _needs_no_dns(name: str) -> bool:
     except ValueError:
         return name == "localhost" or name.endswith(".localhost")
     return True
+
+
+def hush_writes_to_closed_tabs() -> None:
+    """Panel leaves some writes unawaited, and asyncio logs a traceback if their tab has closed."""
+    logging.getLogger("asyncio").addFilter(_is_news)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 class ViewerSocket(WSHandler):

@@ -4,8 +4,10 @@ import asyncio
 import contextlib
 
 import pytest
+from tornado.websocket import WebSocketClosedError
 
 from dashboard.live.stream import UNSEEN_FRAMES
+from dashboard.server.sockets import hush_writes_to_closed_tabs
 from tests.browser.harness import Server
 from tests.socket_client import PATIENCE_SECONDS, Client, Full
 
@@ -135,3 +137,15 @@ async def test_a_full_server_turns_a_newcomer_away_until_a_tab_closes(viewer, ot
         await Client(viewer.url).open()
     last.close()
     (await seated(viewer.url)).close()
+
+
+def test_a_write_to_a_closed_tab_is_not_logged_and_any_other_fault_is(caplog):
+    hush_writes_to_closed_tabs()
+
+    async def abandon(*errors):
+        for error in errors:
+            asyncio.get_running_loop().create_future().set_exception(error)
+
+    asyncio.run(abandon(WebSocketClosedError(), KeyError("planted")))
+    logged = [record.exc_info[0] for record in caplog.records if record.name == "asyncio"]
+    assert logged == [KeyError]
