@@ -163,7 +163,9 @@ class LivePlots {
     this.ranges.orders.fit(highestOf([...Object.values(data), settled, this.pinned?.totals ?? []]), this.refit);
     // Equal totals would print the two names on top of each other.
     const [asks, bids] = latest.totals.slice(2);
-    const apart = Math.max(Math.abs(asks - bids), 0.11 * (this.models.orders.end - this.models.orders.start));
+    this.totalsView ??= Bokeh.index.find_one(this.models.totals);
+    const line = (this.look[1] === "large" ? 21 : 17) / (this.totalsView?.frame.bbox.height || 150);
+    const apart = Math.max(Math.abs(asks - bids), line * (this.models.orders.end - this.models.orders.start));
     const lift = (asks >= bids * 0.999 ? apart : -apart) / 2;
     const middle = Math.max((asks + bids) / 2, 0.4 * apart + Math.abs(lift) * (apart > Math.abs(asks - bids)));
     this.label("totals_asks_label", [latest.time], [middle + lift], ["asks"]);

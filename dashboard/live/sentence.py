@@ -29,11 +29,11 @@ def regime(market: Market, crossed_pairs: float, fill_rate: float) -> str:
 
 
 def agreement(market: Market, verdict: Verdict, crossed_pairs: float) -> str:
-    size = f"{abs(verdict.excess):.0%} too {'high' if verdict.excess > 0 else 'low'}"
+    size = f"{_percent(abs(verdict.excess))} too {'high' if verdict.excess > 0 else 'low'}"
     match verdict.kind:
         case "holds":
             bound = max(abs(verdict.excess) + verdict.margin, 0.01)
-            return f"the equation holds, within {bound:.0%} in depth."
+            return f"the equation holds, within {_percent(bound)} in depth."
         case "close":
             return f"the equation is close: its depth is {size}, a small but real gap."
         case "fails":
@@ -43,6 +43,10 @@ def agreement(market: Market, verdict: Verdict, crossed_pairs: float) -> str:
             return "it is still settling, so a gap from the equation may be a transient or noise."
         case "noisy":
             return "so far, noise can explain any gap from the equation."
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f}\u00a0%"
 
 
 def _cause(verdict: Verdict) -> str:

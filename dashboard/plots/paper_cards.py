@@ -18,7 +18,7 @@ from markupsafe import Markup, escape
 from dashboard.files import ASSETS, asset_text
 from dashboard.plots import paper_figures, paper_texts
 from dashboard.plots.holoviews import render
-from dashboard.plots.style import PRESENTING_TYPE_PIXELS, TYPE_PIXELS
+from dashboard.plots.style import PRESENTING_TYPE_PIXELS, TYPE_PIXELS, style_figure
 from dashboard.theme import LIGHT
 from engine.studies.paper import annealing
 from engine.studies.paper.comparisons import percent
@@ -121,6 +121,7 @@ def _macros() -> Any:
 def _plot_json(plot: Plot) -> Markup:
     figure = render(lambda: paper_figures.draw(plot))
     figure.update(sizing_mode="stretch_both", toolbar_inner=True, min_border_right=18)
+    style_figure(figure, LIGHT)
     _arrange(figure.legend[0])
     # Inside a script element, "<" alone could end the text early.
     return Markup(json.dumps(json_item(figure), separators=(",", ":")).replace("<", "\\u003c"))

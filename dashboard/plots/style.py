@@ -5,6 +5,16 @@ from typing import Any
 from dashboard.theme import FONT, Palette
 
 TYPE_PIXELS, PRESENTING_TYPE_PIXELS = 13, 17
+TOOLBAR = {"--bokeh-icon-color": "var(--muted)"}
+# Bokeh's own is a white bar across the whole plot. This one has room for five tools.
+TOOLBAR_OVER_PLOT = {
+    "max-width": "172px",
+    "justify-content": "center",
+    "margin": "0 auto",
+    "opacity": "1",
+    "background-color": "var(--page)",
+    "border-radius": "0.4rem",
+}
 
 
 def style_figure(figure: Any, palette: Palette, presenting: bool = False) -> None:
@@ -20,7 +30,8 @@ def style_figure(figure: Any, palette: Palette, presenting: bool = False) -> Non
         border_fill_color=palette.surface,
         outline_line_color=None,
     )
-    figure.toolbar.update(autohide=True, logo=None)
+    over = TOOLBAR_OVER_PLOT if figure.toolbar_inner else {}
+    figure.toolbar.update(autohide=True, logo=None, styles=TOOLBAR | over)
     if figure.title is not None:
         figure.title.update(**text("", palette.text))
     for axis in figure.axis:
