@@ -160,3 +160,14 @@ def test_a_teacher_adds_and_mends_a_lesson_without_a_restart(open_tab, tmp_path)
         arrives(tab, "my café:1:answer", lessons.parse(file.name, file.read_bytes()).steps[0].after)
         tab.page.goto("about:blank")
         assert "Traceback" not in server.log
+
+
+def test_projected_sliders_show_their_whole_names(open_tab):
+    tab = open_tab("page=learn")
+    tab.button("Present").click()
+    expect(tab.button("Present")).to_have_attribute("aria-pressed", "true")
+    hidden_widths = tab.page.locator(".slider label:visible").evaluate_all(
+        "labels => labels.map(label => label.scrollWidth - label.clientWidth)"
+    )
+    assert hidden_widths == [0] * 6
+    assert overflow(tab, "#controls", "Width") == 0
