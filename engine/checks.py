@@ -1,4 +1,4 @@
-"""Input checks. Each failure is a ValueError that names the value and what is allowed."""
+"""Input checks. Each failure is an InputError that names the value and what is allowed."""
 
 from collections.abc import Collection
 from numbers import Real
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
+from engine.errors import InputError
 
 MAX_TIME = 1e9
 MAX_START_ORDERS = 1e9
@@ -17,7 +18,13 @@ MAX_RECORDED_VALUES = 50_000_000
 def number(name: str, value: object, low: float, high: float) -> float:
     """Return `value` as a float, if it is a number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
-        raise ValueError(f"{name} must be a number from {low:g} to {high:g}; got {brief(value)}")
+        raise InputError(
+            "{name} must be a number from {low:g} to {high:g}; got {got}",
+            name=name,
+            low=low,
+            high=high,
+            got=brief(value),
+        )
     return float(value)
 
 
@@ -29,7 +36,13 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
         or not low <= value <= high  # type: ignore[operator]
         or value % 1 != 0
     ):
-        raise ValueError(f"{name} must be a whole number from {low} to {high}; got {brief(value)}")
+        raise InputError(
+            "{name} must be a whole number from {low} to {high}; got {got}",
+            name=name,
+            low=low,
+            high=high,
+            got=brief(value),
+        )
     return int(float(value))
 
 
@@ -37,7 +50,9 @@ def choice(name: str, value: object, allowed: Collection[str]) -> str:
     """Return `value`, if it is one of the `allowed` words."""
     if not isinstance(value, str) or value not in allowed:
         listed = ", ".join(repr(word) for word in allowed)
-        raise ValueError(f"{name} must be one of {listed}; got {brief(value)}")
+        raise InputError(
+            "{name} must be one of {listed}; got {got}", name=name, listed=listed, got=brief(value)
+        )
     return value
 
 
@@ -45,17 +60,24 @@ def rising_times(times: ArrayLike, bins: int) -> Floats:
     """Return the times at which a trajectory of `bins` bins is recorded."""
     checked = np.atleast_1d(floats("times", times))
     if checked.ndim != 1 or checked.size == 0:
-        raise ValueError(f"times must be a flat list of at least one time; got {brief(times)}")
+        raise InputError(
+            "times must be a flat list of at least one time; got {got}", got=brief(times)
+        )
     if checked.size * bins > MAX_RECORDED_VALUES:
-        raise ValueError(
-            f"times × bins must be at most {MAX_RECORDED_VALUES:,} to fit in memory; "
-            f"got {checked.size:,} × {bins:,}. Record fewer times or use fewer bins"
+        raise InputError(
+            "times × bins must be at most {limit:,} to fit in memory; "
+            "got {times:,} × {bins:,}. Record fewer times or use fewer bins",
+            limit=MAX_RECORDED_VALUES,
+            times=checked.size,
+            bins=bins,
         )
     _all_within("times", checked, MAX_TIME)
     falls = np.flatnonzero(np.diff(checked) < 0)
     if falls.size:
-        raise ValueError(
-            f"times must rise; got {checked[falls[0] + 1]:g} after {checked[falls[0]]:g}"
+        raise InputError(
+            "times must rise; got {later:g} after {earlier:g}",
+            later=checked[falls[0] + 1],
+            earlier=checked[falls[0]],
         )
     return checked
 
@@ -66,7 +88,11 @@ def starting_book(start: ArrayLike | None, bins: int) -> tuple[Floats, Floats]:
         return np.zeros(bins), np.zeros(bins)
     book = floats("start", start)
     if book.shape != (2, bins):
-        raise ValueError(f"start must be (asks, bids) of {bins} bins each; got shape {book.shape}")
+        raise InputError(
+            "start must be (asks, bids) of {bins} bins each; got shape {shape}",
+            bins=bins,
+            shape=str(book.shape),
+        )
     _all_within("start", book, MAX_START_ORDERS)
     return book[0].copy(), book[1].copy()
 
@@ -76,8 +102,8 @@ def floats(name: str, values: object) -> Floats:
     try:
         return np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise ValueError(
-            f"{name} must be a regular array of numbers; got {brief(values)}"
+        raise InputError(
+            "{name} must be a regular array of numbers; got {got}", name=name, got=brief(values)
         ) from None
 
 
@@ -90,4 +116,9 @@ def brief(value: object) -> str:
 def _all_within(name: str, values: Floats, high: float) -> None:
     outside = ~((values >= 0) & (values <= high))
     if outside.any():
-        raise ValueError(f"{name} must hold numbers from 0 to {high:g}; got {values[outside][0]:g}")
+        raise InputError(
+            "{name} must hold numbers from 0 to {high:g}; got {got:g}",
+            name=name,
+            high=high,
+            got=values[outside][0],
+        )
