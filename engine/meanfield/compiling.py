@@ -1,11 +1,10 @@
 """How the mean-field kernels are compiled."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import cast
 
 from numba import njit
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from engine.compiling import Function, compiled
 
 # Full fastmath would assume away the NaN and infinity that betray a diverging iteration.
 OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -14,12 +13,12 @@ IN_ORDER, ANY_ORDER = {"contract"}, {"contract", "reassoc"}
 
 def kernel(function: Function) -> Function:
     """Compile `function`, keeping the order of its arithmetic."""
-    return cast(Function, njit(cache=True, fastmath=IN_ORDER, **OPTIONS)(function))
+    return compiled(fastmath=IN_ORDER, **OPTIONS)(function)
 
 
 def summing_kernel(function: Function) -> Function:
     """Compile `function`, free to reorder its sums so that they run on vector units."""
-    return cast(Function, njit(cache=True, fastmath=ANY_ORDER, **OPTIONS)(function))
+    return compiled(fastmath=ANY_ORDER, **OPTIONS)(function)
 
 
 def inner(function: Function) -> Function:

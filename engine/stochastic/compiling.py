@@ -3,9 +3,11 @@
 import numpy as np
 from numba import njit
 
+from engine.compiling import compiled
+
 # Nothing in these kernels allocates. Without `_nrt=False`, numba would count the references to
 # their arrays with atomic instructions at every event.
-kernel = njit(nogil=True, cache=True, error_model="numpy", _nrt=False)
+kernel = compiled(nogil=True, error_model="numpy", _nrt=False)
 inlined = njit(
     error_model="numpy",
     _nrt=False,

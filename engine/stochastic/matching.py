@@ -13,9 +13,9 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from engine.arrays import Counts, Floats
+from engine.compiling import compiled
 from engine.stochastic.orders import BID, Orders
 
 NEW, CANCEL, TRADE = 0, 1, 2
@@ -58,7 +58,7 @@ def match(
     return History(time, event, order, counterparty, size, remaining)
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@compiled(nogil=True, error_model="numpy")
 def _play(
     arrival: Floats,
     side: Counts,
@@ -124,7 +124,7 @@ def _play(
                 heapq.heappush(meetings, (when, order, partner))
 
 
-@njit(nogil=True, cache=True)
+@compiled(nogil=True)
 def _choose(
     queues: Counts, side: int, end: int, appeal: Floats, pull: Floats, order: int, share: float
 ) -> tuple[float, int]:
@@ -144,7 +144,7 @@ def _choose(
     return reach, partner
 
 
-@njit(nogil=True, cache=True)
+@compiled(nogil=True)
 def _place(queues: Counts, side: int, end: int, appeal: Floats, order: int) -> int:
     """Where `order` stands in its queue. At one price, the oldest is nearest the best end."""
     low, high = 0, end
@@ -158,7 +158,7 @@ def _place(queues: Counts, side: int, end: int, appeal: Floats, order: int) -> i
     return low
 
 
-@njit(nogil=True, cache=True)
+@compiled(nogil=True)
 def _join(queues: Counts, lengths: Counts, side: int, appeal: Floats, order: int) -> None:
     place = _place(queues, side, lengths[side], appeal, order)
     for k in range(lengths[side], place, -1):
@@ -167,7 +167,7 @@ def _join(queues: Counts, lengths: Counts, side: int, appeal: Floats, order: int
     lengths[side] += 1
 
 
-@njit(nogil=True, cache=True)
+@compiled(nogil=True)
 def _leave(queues: Counts, lengths: Counts, side: int, appeal: Floats, order: int) -> None:
     place = _place(queues, side, lengths[side], appeal, order)
     lengths[side] -= 1
