@@ -5,6 +5,7 @@ import queue
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 
+from engine.errors import InputError
 from engine.studies.sweep.plan import Run, Sweep
 from engine.studies.sweep.pools import Pool
 from engine.studies.sweep.rows import Row, failed_row, measured_rows
@@ -57,6 +58,16 @@ def _rows(future: Future[list[Row]], runs: list[Run], sweep: Sweep, pool: Pool) 
         return future.result()
     except pool.crashes:
         return [failed_row(sweep.fingerprint, run, "each worker that took it died") for run in runs]
+    except InputError:
+        raise
+    except (ImportError, AttributeError) as error:
+        # A run's own errors become rows, so this is an engine too old to check itself, or none.
+        raise InputError(
+            "a worker has another engine than this command, or none ({reason}). Install the same "
+            "release on both, and restart the worker. Finished runs are kept; the same command "
+            "resumes",
+            reason=str(error),
+        ) from error
     except Exception as error:
         raise _pool_failure(error) from error
 
