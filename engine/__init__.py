@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from engine.arrivals import Gaussian, Histogram, StudentT
 from engine.market import Market
-from engine.meanfield import integrate, stationary
+from engine.meanfield import fluctuations, integrate, stationary
 from engine.presets import PRESETS, with_formality
 from engine.stochastic import simulate
 
@@ -18,6 +18,7 @@ __all__ = [
     "Market",
     "StudentT",
     "fit",
+    "fluctuations",
     "integrate",
     "simulate",
     "stationary",

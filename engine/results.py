@@ -1,8 +1,10 @@
 """What the solvers return."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats
@@ -41,3 +43,51 @@ class Trajectory:
     @property
     def total_bids(self) -> NDArray[Any]:
         return self.bids.sum(axis=1)
+
+
+class Modes(NamedTuple):
+    """The ways in which a disturbed book returns to rest."""
+
+    rates: Floats
+    """Per unit time, slowest first."""
+    variances: Floats
+    """Each mode's part in the variance of each bin, asks first, and then of the two totals."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fluctuations:
+    """The noise of a stationary book at one moment. Standard deviations are in orders."""
+
+    prices: Floats
+    covariance: Floats
+    """Of the bins' counts, asks and then bids: the shape is (2 bins, 2 bins)."""
+    _modes: Modes = field(repr=False)
+
+    @property
+    def asks_sd(self) -> Floats:
+        """Of each bin's count; the shape is (bins,)."""
+        return np.sqrt(np.maximum(self._block(0, 0).diagonal(), 0.0))
+
+    @property
+    def bids_sd(self) -> Floats:
+        return np.sqrt(np.maximum(self._block(1, 1).diagonal(), 0.0))
+
+    @property
+    def total_asks_sd(self) -> float:
+        return math.sqrt(max(self._block(0, 0).sum(), 0.0))
+
+    @property
+    def total_bids_sd(self) -> float:
+        return math.sqrt(max(self._block(1, 1).sum(), 0.0))
+
+    @property
+    def correlation(self) -> float:
+        """Of the two totals; NaN if a side is always empty."""
+        product = self.total_asks_sd * self.total_bids_sd
+        if product == 0:
+            return math.nan
+        return float(np.clip(self._block(0, 1).sum() / product, -1.0, 1.0))
+
+    def _block(self, one: int, other: int) -> Floats:
+        bins = self.prices.size
+        return self.covariance[one * bins : (one + 1) * bins, other * bins : (other + 1) * bins]

@@ -1,7 +1,8 @@
-"""The mean-field equations: the gas, the order book and instant matching."""
+"""The mean-field equations (the gas, the order book, instant matching, survival) and noise."""
 
 from engine.meanfield.flow import trade_flow
+from engine.meanfield.noise import fluctuations
 from engine.meanfield.steady import stationary
 from engine.meanfield.transient import Integrator, integrate
 
-__all__ = ["Integrator", "integrate", "stationary", "trade_flow"]
+__all__ = ["Integrator", "fluctuations", "integrate", "stationary", "trade_flow"]

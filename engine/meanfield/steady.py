@@ -3,9 +3,10 @@
 import numpy as np
 
 from engine.arrays import Floats
+from engine.errors import InputError
 from engine.market import Market, Side, sides
-from engine.meanfield import gas_stationary, instant_step, on_arrival, order_book
-from engine.meanfield.models import checked_model
+from engine.meanfield import gas_stationary, instant_step, on_arrival, order_book, survival
+from engine.meanfield.models import ON_ARRIVAL, STATIONARY_MODELS, checked_market, checked_model
 from engine.results import Book
 
 MAX_DEPTH = 1e15
@@ -15,27 +16,55 @@ MAX_DEPTH = 1e15
 def stationary(market: Market, model: str = "gas") -> Book:
     """The book on which a mean-field equation settles, as expected orders per bin.
 
-    model: "gas", "order-book" or "instant" (matching on arrival, with selectivity ψ).
+    model: "gas" (the paper's equation), "order-book", "instant" (matching on arrival, with
+        selectivity ψ) or "survival" (which follows each order through its life, holds at any ψ
+        and κ, and takes up to 2,000 bins).
+
+    >>> market = Market(phi=20, delta=0.01, kappa=0.01, psi=20, bins=100)
+    >>> round(stationary(market).total_asks), round(stationary(market, "survival").total_asks)
+    (870, 604)
 
     Raises ValueError if orders pile up for ever, or if the final book depends on the first.
-    Either needs a side that never cancels.
+    Either needs a side that never cancels. Raises ArithmeticError if the solver does not converge.
     """
-    checked_model(market, model)
-    lasting = [_lasting(side) for side in sides(market)]
-    if all(lasting):
-        raise ValueError(
-            f"delta must be above phi / {MAX_DEPTH:g} on at least one side for a stationary "
-            f"state; got {market.delta}. Without cancellation the book grows for ever or keeps "
-            "a memory of its start"
-        )
-    if any(lasting) and not _can_drain(market, model, lasting.index(True)):
-        raise _piling_up(market, lasting.index(True))
+    if checked_model(market, model, STATIONARY_MODELS) == "survival":
+        return Book(market.prices, *survival_solution(market).book)
+    _check_settles(market, model)
     book = _SOLVERS[model](market)
     if book is None:
-        raise ArithmeticError(f"the stationary {model} equation did not converge for {market}")
+        raise _not_converged(market, model)
     if np.isinf(book[0, 0]):
-        raise _piling_up(market, lasting.index(True))
+        raise _piling_up(market)
     return Book(market.prices, book[0], book[1])
+
+
+def survival_solution(market: Market) -> survival.Solution:
+    """The survival equation's book, with the lives of its orders. It raises as `stationary`."""
+    if checked_market(market).bins > survival.MAX_BINS:
+        raise InputError(
+            "bins must be at most {limit:,} for the survival equation; got {bins:,}",
+            limit=survival.MAX_BINS,
+            bins=market.bins,
+        )
+    _check_settles(market, "survival")
+    solution = survival.solve(market)
+    if solution is None:
+        raise _not_converged(market, "survival")
+    return solution
+
+
+def _check_settles(market: Market, model: str) -> None:
+    lasting = [_lasting(side) for side in sides(market)]
+    if all(lasting):
+        raise InputError(
+            "delta must be above phi / {depth:g} on at least one side for a stationary state; "
+            "got {delta}. Without cancellation the book grows for ever or keeps a memory of its "
+            "start",
+            depth=MAX_DEPTH,
+            delta=str(market.delta),
+        )
+    if any(lasting) and not _can_drain(market, model, lasting.index(True)):
+        raise _piling_up(market)
 
 
 def _order_book(market: Market) -> Floats | None:
@@ -69,13 +98,27 @@ def _can_drain(market: Market, model: str, side: int) -> bool:
     inwards = slice(None, None, -1 if side == 0 else 1)
     supply = np.cumsum(own.inflow[inwards]) / own.removal
     demand = np.cumsum(other.inflow[inwards]) / other.removal
-    return (market.kappa > 0 or model != "gas") and bool((supply < demand * (1 - 1e-12)).all())
+    return (market.kappa > 0 or model in ON_ARRIVAL) and bool((supply < demand * (1 - 1e-12)).all())
 
 
-def _piling_up(market: Market, side: int) -> ValueError:
-    name = ("asks", "bids")[side]
-    return ValueError(
-        f"delta of the {name} must be above phi / {MAX_DEPTH:g} for this market to have a "
-        f"stationary state; got {sides(market)[side].delta:g}. Trading cannot remove the {name} "
-        "at every price, so they pile up or stay as they started"
+def _not_converged(market: Market, model: str) -> ArithmeticError:
+    return ArithmeticError(f"the stationary {model} equation did not converge for {market}")
+
+
+def _piling_up(market: Market) -> InputError:
+    ask, bid = sides(market)
+    if _lasting(ask):
+        return InputError(
+            "delta of the asks must be above phi / {depth:g} for this market to have a stationary "
+            "state; got {delta:g}. Trading cannot remove the asks at every price, so they pile up "
+            "or stay as they started",
+            depth=MAX_DEPTH,
+            delta=ask.delta,
+        )
+    return InputError(
+        "delta of the bids must be above phi / {depth:g} for this market to have a stationary "
+        "state; got {delta:g}. Trading cannot remove the bids at every price, so they pile up "
+        "or stay as they started",
+        depth=MAX_DEPTH,
+        delta=bid.delta,
     )
