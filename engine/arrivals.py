@@ -10,6 +10,7 @@ from scipy import special
 
 from engine import checks
 from engine.arrays import Floats
+from engine.errors import InputError
 
 DEGREES_RANGE = (0.5, 1000.0)
 MAX_HISTOGRAM_BARS = 2000
@@ -17,7 +18,12 @@ MAX_HISTOGRAM_BARS = 2000
 
 @dataclass(frozen=True)
 class Gaussian:
-    """The paper's law, with the market's σ as its standard deviation."""
+    """The paper's law, with the market's σ as its standard deviation, in units of price.
+
+    >>> from engine import Market
+    >>> Market(arrival=Gaussian(), sigma=2) == Market(sigma=2)
+    True
+    """
 
     def _cdf(self, distance: Floats, sigma: float) -> Floats:
         return special.ndtr(distance / sigma)
@@ -31,7 +37,14 @@ class Gaussian:
 
 @dataclass(frozen=True)
 class StudentT:
-    """A heavy-tailed law, with the market's σ as its scale. Fewer `degrees`, heavier tails."""
+    """A heavy-tailed law, with the market's σ as its scale. Fewer `degrees`, heavier tails.
+
+    degrees: of freedom, from 0.5 to 1000. The tails are cut at the ends of the lattice.
+
+    >>> from engine import Market
+    >>> Market(arrival=(StudentT(2), Gaussian())).arrival
+    (StudentT(degrees=2.0), Gaussian())
+    """
 
     degrees: float = 3.0
 
@@ -52,7 +65,15 @@ class StudentT:
 class Histogram:
     """A measured law: `weights[k]` spread evenly from `edges[k]` to `edges[k + 1]`.
 
-    Edges are distances from the reference price, in units of price.
+    edges: shape (bars + 1,), rising; distances from the reference price, in units of price.
+    weights: shape (bars,), for up to 2000 bars; counts or shares, since only their ratios matter.
+
+    With no trading, a side rests where it arrives. Here three orders in four are above 100:
+
+    >>> from engine import Market, stationary
+    >>> law = Histogram(edges=(-1, 0, 2), weights=(1, 3))
+    >>> stationary(Market(phi=1, delta=0.01, kappa=0, bins=2, arrival=law)).asks.round().tolist()
+    [25.0, 75.0]
     """
 
     edges: tuple[float, ...]
@@ -61,19 +82,25 @@ class Histogram:
     def __post_init__(self) -> None:
         edges, weights = checks.floats("edges", self.edges), checks.floats("weights", self.weights)
         if weights.ndim != 1 or not 1 <= weights.size <= MAX_HISTOGRAM_BARS:
-            raise ValueError(
-                f"weights must list 1 to {MAX_HISTOGRAM_BARS} numbers; got shape {weights.shape}"
+            raise InputError(
+                "weights must list 1 to {limit} numbers; got shape {shape}",
+                limit=MAX_HISTOGRAM_BARS,
+                shape=str(weights.shape),
             )
         if edges.shape != (weights.size + 1,):
-            raise ValueError(
-                f"edges must list one number more than the {weights.size} weights; got {edges.size}"
+            raise InputError(
+                "edges must list one number more than the {weights} weights; got {edges}",
+                weights=weights.size,
+                edges=edges.size,
             )
         if not (np.isfinite(edges).all() and (np.diff(edges) > 0).all()):
-            raise ValueError(f"edges must be finite and rise; got {checks.brief(self.edges)}")
+            raise InputError(
+                "edges must be finite and rise; got {got}", got=checks.brief(self.edges)
+            )
         if not ((weights >= 0).all() and 0 < weights.sum() < np.inf):
-            raise ValueError(
-                "weights must be finite, 0 or more, and not all 0; "
-                f"got {checks.brief(self.weights)}"
+            raise InputError(
+                "weights must be finite, 0 or more, and not all 0; got {got}",
+                got=checks.brief(self.weights),
             )
         object.__setattr__(self, "edges", tuple(edges.tolist()))
         object.__setattr__(self, "weights", tuple(weights.tolist()))

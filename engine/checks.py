@@ -56,7 +56,7 @@ def choice(name: str, value: object, allowed: Collection[str]) -> str:
     return value
 
 
-def rising_times(times: ArrayLike, bins: int) -> Floats:
+def rising_times(times: ArrayLike, bins: int, earliest: float = 0.0) -> Floats:
     """Return the times at which a trajectory of `bins` bins is recorded."""
     checked = np.atleast_1d(floats("times", times))
     if checked.ndim != 1 or checked.size == 0:
@@ -79,6 +79,8 @@ def rising_times(times: ArrayLike, bins: int) -> Floats:
             later=checked[falls[0] + 1],
             earlier=checked[falls[0]],
         )
+    if checked[0] < earliest:
+        number("the first time", checked[0], earliest, MAX_TIME)
     return checked
 
 

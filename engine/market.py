@@ -8,6 +8,8 @@ import numpy as np
 from engine import arrivals, checks
 from engine.arrays import Floats
 from engine.arrivals import ArrivalLaw, Gaussian
+from engine.errors import InputError
+from engine.phrases import phrase
 
 PerSide = float | tuple[float, float]
 
@@ -48,7 +50,8 @@ class Side(NamedTuple):
 class Market:
     """The parameters of one market. Frozen, and checked on creation.
 
-    `phi`, `delta`, `lam`, `offset` and `arrival` take one value or an (ask, bid) pair.
+    `phi`, `delta`, `lam`, `offset` and `arrival` take one value or an (ask, bid) pair. The
+    units of time, price and size are yours to choose; every rate is per unit of time.
 
     phi: orders arriving on a side per unit time.
     delta: the rate at which each resting order is cancelled.
@@ -57,9 +60,19 @@ class Market:
     lam: 1 / mean order size. It matters only with exponential sizes.
     sizes: "unit" (a match removes both orders) or "exponential" (it removes the smaller).
     bins: the number of equal price bins over reference ± 5 sigma.
+    reference: the price at the centre of the lattice.
+    sigma: the width of the arrival law, in units of price.
     arrival: Gaussian(), StudentT(degrees) or Histogram(edges, weights).
     offset: moves a side's arrival law, in units of price.
     shock: moves both arrival laws, as a jump of the reference price; the lattice stays.
+
+    A value outside its range raises ValueError. Use `dataclasses.replace` for a changed copy.
+
+    >>> market = Market(phi=(20, 10), psi=3, bins=5)
+    >>> market.prices.tolist()
+    [96.0, 98.0, 100.0, 102.0, 104.0]
+    >>> market.bin_width
+    2.0
     """
 
     phi: PerSide = 20.0
@@ -93,7 +106,7 @@ class Market:
 
     @property
     def prices(self) -> Floats:
-        """The centre of each bin."""
+        """The price at the centre of each bin; shape (bins,)."""
         return self.reference + centred_prices(self)
 
     @property
@@ -110,9 +123,12 @@ class Market:
         edges = (np.arange(self.bins + 1) - self.bins / 2) * self.bin_width
         mass = arrivals.probabilities(law, edges - centre, self.sigma)
         if not mass.sum() > 0:
-            raise ValueError(
-                f"arrival must put some {('asks', 'bids')[index]} within {HALF_WIDTH:g} sigma "
-                f"({HALF_WIDTH * self.sigma:g}) of the reference price; got none there"
+            raise InputError(
+                "arrival must put some {orders} within {sigmas:g} sigma ({reach:g}) of the "
+                "reference price; got none there",
+                orders=(phrase("asks"), phrase("bids"))[index],
+                sigmas=HALF_WIDTH,
+                reach=HALF_WIDTH * self.sigma,
             )
         mass /= mass.sum()
         inflow = phi * mass
@@ -132,7 +148,12 @@ def centred_prices(market: Market) -> Floats:
 
 def same_lattice(one: Market, other: Market) -> bool:
     """Whether a book of one market is also a book of the other."""
-    return (one.bins, one.reference, one.sigma) == (other.bins, other.reference, other.sigma)
+    return lattice(one) == lattice(other)
+
+
+def lattice(market: Market) -> tuple[int, float, float]:
+    """The bins, reference and sigma, which fix the price of each bin."""
+    return market.bins, market.reference, market.sigma
 
 
 def pair(value: Any) -> tuple[Any, Any]:
@@ -146,8 +167,10 @@ def _given_sides(name: str, value: object) -> list[Any]:
     if not isinstance(value, tuple | list):
         return [value]
     if len(value) != 2:
-        raise ValueError(
-            f"{name} must be one value or an (ask, bid) pair; got {checks.brief(value)}"
+        raise InputError(
+            "{name} must be one value or an (ask, bid) pair; got {got}",
+            name=name,
+            got=checks.brief(value),
         )
     return list(value)
 
@@ -164,9 +187,9 @@ def _per_side_number(name: str, value: object, low: float, high: float) -> PerSi
 def _checked_laws(value: object) -> Any:
     laws = _given_sides("arrival", value)
     if not all(isinstance(law, ArrivalLaw) for law in laws):
-        raise ValueError(
-            "arrival must be Gaussian(), StudentT(degrees) or Histogram(edges, weights); "
-            f"got {checks.brief(value)}"
+        raise InputError(
+            "arrival must be Gaussian(), StudentT(degrees) or Histogram(edges, weights); got {got}",
+            got=checks.brief(value),
         )
     return _collapsed(laws)
 
@@ -174,7 +197,12 @@ def _checked_laws(value: object) -> Any:
 def _checked_psi(psi: object, width: float) -> float:
     try:
         return checks.number("psi", psi, 0.0, MAX_PSI_WIDTH / width)
-    except ValueError as error:
-        raise ValueError(
-            f"{error} (psi × lattice width, here {width:g}, may not pass {MAX_PSI_WIDTH:g})"
+    except InputError:
+        raise InputError(
+            "psi must be a number from 0 to {high:g}; got {got} "
+            "(psi × lattice width, here {width:g}, may not pass {limit:g})",
+            high=MAX_PSI_WIDTH / width,
+            got=checks.brief(psi),
+            width=width,
+            limit=MAX_PSI_WIDTH,
         ) from None

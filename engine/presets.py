@@ -21,7 +21,15 @@ INFORMAL_LOG_KAPPA, FORMAL_LOG_KAPPA = -2.0, 10.0
 
 
 def with_formality(market: Market, formality: float) -> Market:
-    """Move ψ and κ to a point of the dial: 0 is the paper's informal market, 1 its formal one."""
+    """Move ψ and κ to a point of the dial: 0 is the paper's informal market, 1 its formal one.
+
+    It returns a copy with ψ = 20 formality / σ, per unit of price, and κ = 10^(12 formality − 2),
+    per unit of time.
+
+    >>> halfway = with_formality(Market(), 0.5)
+    >>> halfway.psi, halfway.kappa
+    (10.0, 10000.0)
+    """
     formality = checks.number("formality", formality, 0, 1)
     log_kappa = INFORMAL_LOG_KAPPA + (FORMAL_LOG_KAPPA - INFORMAL_LOG_KAPPA) * formality
     return replace(market, psi=FORMAL_PSI_SIGMA * formality / market.sigma, kappa=10**log_kappa)

@@ -29,6 +29,7 @@ NEWTON_SHARE = 0.03
 """The part of a step's allowed error that its implicit solve may leave."""
 ROUNDING = 1e-13
 SMALLEST_STEP = 1e-305
+STUCK = -1
 
 # Entries of the clock array. AGES + k: how long before the newest book the k-th one stood.
 ELAPSED, NEXT_STEP, ORDER, LAST_ORDER, FILLED, NEWEST, STEPS, AGES = range(8)
@@ -76,20 +77,24 @@ def advance(
     books: Floats,
     clock: Floats,
     work: Floats,
-    until: float,
-    pause: float,
+    times: Floats,
+    record: Floats,
     max_steps: int,
     tolerance: float,
-) -> bool:
-    """Step until clock[ELAPSED] is `until`, or has passed `pause`, or `max_steps` have been tried.
+) -> int:
+    """Step clock[ELAPSED] through `times`, or for `max_steps` tries; fill record[side, time].
 
-    Only `until` shortens a step. Returns False if no step is small enough to succeed.
+    Only the last time shortens a step. Returns how many times were reached, or STUCK if no step
+    is small enough to succeed.
     """
+    until, done = times[times.size - 1], 0
     span, setback = until - clock[ELAPSED], 0.25
-    for _ in range(max_steps):
+    for tried in range(max_steps + 1):
         if until - clock[ELAPSED] < 100 * SMALLEST_STEP:
             clock[ELAPSED] = until
-        if clock[ELAPSED] >= pause:
+        if clock[ELAPSED] >= times[done]:
+            done, span = _interpolate(books, clock, times, done, record), until - clock[ELAPSED]
+        if done == times.size or tried == max_steps:
             break
         newest, trial = books[int(clock[NEWEST])], books[(int(clock[NEWEST]) + 1) % SLOTS]
         depth_a, depth_b, arriving_a, arriving_b = _totals(newest, rates.inflow_a, rates.inflow_b)
@@ -101,7 +106,7 @@ def advance(
             clock[NEXT_STEP] = max(first, 1e6 * SMALLEST_STEP)
         step, order, remaining = clock[NEXT_STEP], clock[ORDER], until - clock[ELAPSED]
         if not step >= SMALLEST_STEP:
-            return False
+            return STUCK
         step = remaining if remaining <= 1.05 * step else min(step, remaining / 2)
         clock[STEPS] += 1
 
@@ -121,19 +126,16 @@ def advance(
             clock[NEWEST] = (int(clock[NEWEST]) + 1) % SLOTS
             clock[FILLED], clock[LAST_ORDER] = min(clock[FILLED] + 1, SLOTS - 1.0), order
             clock[ELAPSED] = until if step == remaining else min(clock[ELAPSED] + step, until)
-    return True
+    return done
 
 
-@kernel
-def interpolate(books: Floats, clock: Floats, times: Floats, done: int, record: Floats) -> int:
-    """Fill record[side, k] for the `times` from `done` on that the last step has passed.
-
-    Returns how many are done now.
-    """
-    points = int(clock[LAST_ORDER]) + 1
+@inner
+def _interpolate(books: Floats, clock: Floats, times: Floats, done: int, record: Floats) -> int:
+    """Record the `times` from `done` on that the last step passed; return how many are done."""
     while done < times.size and times[done] <= clock[ELAPSED]:
+        points = int(clock[LAST_ORDER]) + 1 if times[done] < clock[ELAPSED] else 1
         _lagrange_weights(clock, max(times[done] - clock[ELAPSED], -clock[AGES + 1]), points)
-        for side in range(books.shape[1]):
+        for side in range(record.shape[0]):
             orders, row = books[SCRATCH, side], record[side, done]
             _combine(books, clock, points, side, orders)
             for i in range(row.size):

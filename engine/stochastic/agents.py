@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from engine import checks
 from engine.arrays import Counts, Floats
+from engine.errors import InputError
 from engine.market import Market, sides
 from engine.results import Trajectory
 from engine.stochastic.draws import Seed, child_seed, generator
@@ -98,16 +99,20 @@ def _check_size(market: Market, duration: float, starting: int) -> None:
     for side in sides(market):
         orders += side.phi * duration
         depth += side.phi * duration / max(side.delta * duration, 1)
-    advice = "Lower phi, the duration or the start, or use simulate"
     if orders > MAX_ORDERS:
-        raise ValueError(
-            f"expected orders must be at most {MAX_ORDERS:.0e} for agents; got {orders:.3g}. "
-            + advice
+        raise InputError(
+            "expected orders must be at most {limit:.0e} for agents; got {orders:.3g}. "
+            "Lower phi, the duration or the start, or use simulate",
+            limit=MAX_ORDERS,
+            orders=orders,
         )
     if orders * depth > MAX_WORK:
-        raise ValueError(
-            f"expected orders × depth must be at most {MAX_WORK:.0e} for agents; "
-            f"got {orders:.3g} × {depth:.3g}. {advice}"
+        raise InputError(
+            "expected orders × depth must be at most {limit:.0e} for agents; "
+            "got {orders:.3g} × {depth:.3g}. Lower phi, the duration or the start, or use simulate",
+            limit=MAX_WORK,
+            orders=orders,
+            depth=depth,
         )
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from engine import checks
 from engine.arrays import Counts, Floats
+from engine.errors import InputError
 from engine.stochastic.compiling import inlined, kernel, unsigned
 
 Seed = int | np.random.SeedSequence | np.random.Generator
@@ -33,8 +34,9 @@ def generator(rng: Seed) -> np.random.Generator:
     """Return the Generator that `rng` is, or seeds."""
     is_seed = isinstance(rng, Integral) and not isinstance(rng, bool) and int(rng) >= 0
     if not (is_seed or isinstance(rng, np.random.Generator | np.random.SeedSequence)):
-        raise ValueError(
-            f"rng must be a whole number from 0 up or a numpy Generator; got {checks.brief(rng)}"
+        raise InputError(
+            "rng must be a whole number from 0 up or a numpy Generator; got {got}",
+            got=checks.brief(rng),
         )
     return np.random.default_rng(rng)
 

@@ -12,13 +12,15 @@ from numpy.typing import NDArray
 from engine.arrays import Counts, Floats
 from engine.stochastic.compiling import inlined, kernel, unsigned
 from engine.stochastic.draws import exponential, from_alias_table, uniform, with_words
+from engine.stochastic.events import ARRIVAL, CANCELLATION
 from engine.stochastic.layout import (
     ASK,
     BID,
     UNDRAWN,
     Run,
     leaf_of_rank,
-    record_books,
+    record_order,
+    record_samples,
     record_trade,
     resume,
 )
@@ -38,6 +40,7 @@ def run_gas(
     arrivals: NDArray[Any],
     times: Floats,
     books: Counts,
+    sums: Floats,
     row: int,
     budget: int,
     factors: Floats,
@@ -57,7 +60,7 @@ def run_gas(
         if next_time < 0:
             next_time = time + exponential(stream, cursor) / total
         if not next_time < until:
-            row = record_books(counts, times, books, row, next_time)
+            row = record_samples(run, counts, times, books, sums, row, next_time)
             if row == times.size:
                 time = times[row - 1]
                 break
@@ -76,7 +79,7 @@ def run_gas(
                 suits = (partner - leaf) * (other - side) >= 0
                 if not suits or counts[unsigned(other), unsigned(partner)] == 0:
                     continue
-                record_trade(run, time, min(leaf, partner), max(leaf, partner))
+                record_trade(run, time, min(leaf, partner), max(leaf, partner), smaller)
                 if run.unit_sizes or smaller == side:
                     _count(run, counts, side, leaf, -1)
                     newcomer_pairs = 0.0
@@ -96,6 +99,7 @@ def run_gas(
             cursor += 3
             side, leaf, change = drawn & 1, leaves + (drawn >> 1), 1
             run.arrivals += 1
+            record_order(run, time, ARRIVAL, side, leaf)
             reach = 0.0 if crossed else reach_of(weights, side, leaf)
             if reach > 0:
                 run.newcomer, run.newcomer_reach = drawn, reach
@@ -107,13 +111,14 @@ def run_gas(
             rank = int(uniform(stream, cursor + 2) * run.resting[unsigned(side)])
             cursor += 3
             leaf, change = leaf_of_rank(counts, side, rank), -1
+            record_order(run, time, CANCELLATION, side, leaf)
         else:
             ask, bid = draw_pair(weights, stream, cursor + 2)
             side = int(uniform(stream, cursor + 5) >= run.ask_removal)
             cursor += 6
             if counts[ASK, unsigned(ask)] == 0 or counts[BID, unsigned(bid)] == 0:
                 continue
-            record_trade(run, time, ask, bid)
+            record_trade(run, time, ask, bid, side)
             if run.unit_sizes:
                 _count(run, counts, ASK, ask, -1)
                 update_above(counts, factors, weights, ASK, ask, -1, True)

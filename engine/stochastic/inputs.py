@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from engine import checks
 from engine.arrays import Counts
+from engine.errors import InputError
 from engine.market import Market
 
 MODELS = ("gas", "order-book")
@@ -13,11 +14,12 @@ MODELS = ("gas", "order-book")
 def check_model(market: Market, model: str) -> None:
     """Refuse a market that `model` cannot simulate."""
     if not isinstance(market, Market):
-        raise ValueError(f"market must be a Market; got {checks.brief(market)}")
+        raise InputError("market must be a Market; got {got}", got=checks.brief(market))
     if checks.choice("model", model, MODELS) == "order-book" and market.sizes != "unit":
-        raise ValueError(
-            f"sizes must be 'unit' for the model 'order-book'; got {market.sizes!r}. "
-            "Use sizes='unit' or model='gas'"
+        raise InputError(
+            "sizes must be 'unit' for the model 'order-book'; got {got}. "
+            "Use sizes='unit' or model='gas'",
+            got=repr(market.sizes),
         )
 
 
@@ -26,8 +28,9 @@ def whole_orders(start: ArrayLike | None, bins: int) -> Counts:
     book = np.array(checks.starting_book(start, bins))
     whole = book.astype(np.int64)
     if (whole != book).any():
-        raise ValueError(
-            f"start must hold whole orders for a simulation; got {float(book[whole != book][0])}. "
-            "Round it, or draw Poisson numbers with these means"
+        raise InputError(
+            "start must hold whole orders for a simulation; got {got}. "
+            "Round it, or draw Poisson numbers with these means",
+            got=float(book[whole != book][0]),
         )
     return whole

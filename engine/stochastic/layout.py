@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from engine.arrays import Counts, Floats
 from engine.stochastic.compiling import inlined, kernel, unsigned
 from engine.stochastic.draws import STREAM_WORDS, from_alias_table, with_words
+from engine.stochastic.events import BOTH, EVENT, MAX_KEPT_EVENTS, TRADE
 
 ASK, BID = 0, 1
 RECENT_TRADES = 512
@@ -40,8 +41,11 @@ RUN = np.dtype(
         ("price", "f8"),
         ("price_squared", "f8"),
         ("cursor", "i8"),
+        ("logging", "?"),
+        ("logged", "i8"),
         ("stream", "u8", STREAM_WORDS),
         ("recent", "f8", (RECENT_TRADES, 2)),  # a ring of (time, price)
+        ("log", EVENT, MAX_KEPT_EVENTS),  # a ring
     ],
     align=True,
 )
@@ -85,7 +89,25 @@ def resume(run: Run, arrivals: NDArray[Any]) -> tuple[float, float, int, int]:
 
 
 @inlined
-def record_trade(run: Run, time: float, ask_leaf: int, bid_leaf: int) -> None:
+def _log(run: Run, time: float, kind: int, side: int, ask_leaf: int, bid_leaf: int) -> None:
+    event = run.log[run.logged & (MAX_KEPT_EVENTS - 1)]
+    event.time, event.kind, event.side = time, kind, side
+    event.leaf[ASK], event.leaf[BID] = ask_leaf, bid_leaf
+    run.logged += 1
+
+
+@inlined
+def record_order(run: Run, time: float, kind: int, side: int, leaf: int) -> None:
+    """An arrival or a cancellation."""
+    if run.logging:
+        _log(run, time, kind, side, leaf * (1 - side), leaf * side)
+
+
+@inlined
+def record_trade(run: Run, time: float, ask_leaf: int, bid_leaf: int, removed: int) -> None:
+    """`removed` is the side that loses its order if sizes differ; unit sizes remove both."""
+    if run.logging:
+        _log(run, time, TRADE, BOTH if run.unit_sizes else removed, ask_leaf, bid_leaf)
     price = (0.5 * (ask_leaf + bid_leaf) - run.centre) * run.bin_width
     slot = run.trades & (RECENT_TRADES - 1)
     run.recent[slot, 0] = time
@@ -97,12 +119,21 @@ def record_trade(run: Run, time: float, ask_leaf: int, bid_leaf: int) -> None:
 
 
 @inlined
-def record_books(counts: Counts, times: Floats, books: Counts, row: int, next_time: float) -> int:
-    """Copy the leaves to `books[side, row]` for each time up to `next_time`. Return the row."""
+def record_samples(
+    run: Run, counts: Counts, times: Floats, books: Counts, sums: Floats, row: int, next_time: float
+) -> int:
+    """Fill `books[side, row]` and `sums[row]` for each time up to `next_time`. Return the row.
+
+    The sums are those of a Tally. Books of no bins, and sums of no rows, are left out.
+    """
     leaves = counts.shape[1] >> 1
     while row < times.size and not next_time < times[unsigned(row)]:
         for side in range(2):
             for k in range(books.shape[2]):
                 books[side, unsigned(row), k] = counts[side, unsigned(leaves + k)]
+        if row < sums.shape[0]:
+            tally = sums[unsigned(row)]
+            tally[1], tally[2], tally[3] = run.arrivals, run.trades, run.gain
+            tally[4], tally[5] = run.price, run.price_squared
         row += 1
     return row

@@ -7,12 +7,14 @@ from numpy.typing import NDArray
 from engine.arrays import Counts, Floats
 from engine.stochastic.compiling import inlined, kernel, unsigned
 from engine.stochastic.draws import exponential, from_alias_table, uniform, with_words
+from engine.stochastic.events import ARRIVAL, BOTH, CANCELLATION
 from engine.stochastic.layout import (
     ASK,
     BID,
     UNDRAWN,
     leaf_of_rank,
-    record_books,
+    record_order,
+    record_samples,
     record_trade,
     resume,
 )
@@ -42,6 +44,7 @@ def run_order_book(
     arrivals: NDArray[Any],
     times: Floats,
     books: Counts,
+    sums: Floats,
     row: int,
     budget: int,
 ) -> int:
@@ -62,7 +65,7 @@ def run_order_book(
         if next_time < 0:
             next_time = time if crossed else time + exponential(stream, cursor) / total
         if not next_time < until:
-            row = record_books(counts, times, books, row, next_time)
+            row = record_samples(run, counts, times, books, sums, row, next_time)
             if row == times.size:
                 time = times[row - 1]
                 break
@@ -72,7 +75,7 @@ def run_order_book(
         spot = uniform(stream, cursor + 1) * total
 
         if crossed:
-            record_trade(run, time, best_ask, best_bid)
+            record_trade(run, time, best_ask, best_bid, BOTH)
             _add(counts, ASK, best_ask, -1)
             best_ask = _best(counts, ASK)
             side, leaf, change = BID, best_bid, -1
@@ -80,9 +83,10 @@ def run_order_book(
             run.arrivals += 1
             drawn, next_order = next_order, from_alias_table(arrivals, stream, cursor + 2)
             side, leaf, change = drawn & 1, leaves + (drawn >> 1), 1
+            record_order(run, time, ARRIVAL, side, leaf)
             ask, bid = (leaf, best_bid) if side == ASK else (best_ask, leaf)
             if bid >= ask:
-                record_trade(run, time, ask, bid)
+                record_trade(run, time, ask, bid, BOTH)
                 side, leaf, change = 1 - side, ask + bid - leaf, -1
             else:
                 best_ask, best_bid = min(best_ask, ask), max(best_bid, bid)
@@ -90,6 +94,7 @@ def run_order_book(
             side = int(spot >= up_to_asks)
             rank = int(uniform(stream, cursor + 2) * counts[unsigned(side), 1])
             leaf, change = leaf_of_rank(counts, side, rank), -1
+            record_order(run, time, CANCELLATION, side, leaf)
         cursor += 3
         _add(counts, side, leaf, change)
         if counts[unsigned(side), unsigned(leaf)] == 0:

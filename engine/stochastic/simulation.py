@@ -1,13 +1,15 @@
 """Exact simulation on the price lattice, in one call or piece by piece."""
 
 import sys
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import checks
 from engine.arrays import Counts, Floats
-from engine.market import Market, centred_prices, same_lattice, sides
+from engine.errors import InputError
+from engine.market import Market, centred_prices, lattice, same_lattice, sides
 from engine.observables import Tally
 from engine.results import Trajectory
 from engine.stochastic.draws import (
@@ -17,6 +19,7 @@ from engine.stochastic.draws import (
     fill_alias_table,
     random_words,
 )
+from engine.stochastic.events import MAX_KEPT_EVENTS, Events, last_events
 from engine.stochastic.gas import run_gas
 from engine.stochastic.inputs import check_model, whole_orders
 from engine.stochastic.layout import ASK, BID, RECENT_TRADES, RUN, UNDRAWN, fill_counts
@@ -27,6 +30,7 @@ MAX_EXPECTED_EVENTS = 1e10
 """For one call with no event budget: some minutes of work."""
 EVENTS_PER_CALL = 2_000_000
 """A kernel cannot be interrupted, so long runs come back to Python this often."""
+_NO_SUMS = np.zeros((0, len(Tally._fields)))
 
 
 def simulate(
@@ -38,11 +42,20 @@ def simulate(
 ) -> Trajectory:
     """Simulate the market exactly, by Gillespie's method, and record its book at `times`.
 
+    times: shape (times,), rising from 0 up, in the unit of time of the market's rates.
     model: "gas", or "order-book" (unit sizes only; a crossed start clears right after time 0).
-    start: (asks, bids) at time 0, in whole orders per bin; by default an empty book.
+    start: (asks, bids) at time 0, each of shape (bins,), in whole orders; by default empty.
     rng: a seed or a numpy Generator. One seed gives one trajectory, whatever the `times`.
 
-    A run that may take more than 1e10 events is refused.
+    The result's `asks` and `bids` have the shape (times, bins) and count whole orders. Its
+    `total_asks` and `total_bids` have the shape (times,). A run that may take more than 1e10
+    events is refused.
+
+    >>> run = simulate(Market(phi=5, bins=50), times=[0, 10, 100], rng=7)
+    >>> run.asks.shape
+    (3, 50)
+    >>> run.total_asks.tolist()
+    [0, 29, 84]
     """
     simulation = Simulation(market, model, start, rng)
     times = checks.rising_times(times, market.bins)
@@ -50,14 +63,28 @@ def simulate(
     return Trajectory(times, market.prices, asks, bids)
 
 
+class Samples(NamedTuple):
+    """A simulation at each of the times that it reached."""
+
+    books: Counts
+    """Orders, by [side, time, bin]."""
+    tallies: Floats
+    """By [time, field]: `Tally(*tallies[k])` is what `Simulation.tally` was at the k-th time."""
+
+
 class Simulation:
     """A run of `simulate` that can be advanced piecewise and given new parameters on the way.
 
-    It belongs to one thread at a time.
+    `start` is the book at `time`. A simulation belongs to one thread at a time.
     """
 
     def __init__(
-        self, market: Market, model: str = "gas", start: ArrayLike | None = None, rng: Seed = 1
+        self,
+        market: Market,
+        model: str = "gas",
+        start: ArrayLike | None = None,
+        rng: Seed = 1,
+        time: float = 0.0,
     ) -> None:
         check_model(market, model)
         self._model = model
@@ -72,6 +99,8 @@ class Simulation:
         self._run = run = self._runs[0]  # a view
         run["stream"], run["resting"] = random_words(rng, STREAM_WORDS), book.sum(axis=1)
         run["bin_width"], run["centre"] = market.bin_width, leaves + (market.bins - 1) / 2
+        run["time"] = self._started = checks.number("time", time, 0, checks.MAX_TIME)
+        self._kept_events = 0
         self._until = np.zeros(1)
         self._no_books = np.zeros((2, 1, 0), dtype=np.int64)
         self._tune(market)
@@ -101,8 +130,9 @@ class Simulation:
 
     @property
     def tally(self) -> Tally:
-        """Sums since time 0."""
-        return Tally(self.time, *(float(self._run[name]) for name in Tally._fields[1:]))
+        """Sums since the start."""
+        sums = (float(self._run[name]) for name in Tally._fields[1:])
+        return Tally(self.time - self._started, *sums)
 
     def recent_trades(self, limit: int) -> tuple[Floats, Floats]:
         """Times and prices of the last `limit` trades, oldest first. The last 512 are kept."""
@@ -111,6 +141,19 @@ class Simulation:
         slots = np.arange(trades - min(limit, trades, RECENT_TRADES), trades) % RECENT_TRADES
         times, prices = self._run["recent"].T
         return times[slots], prices[slots] + self._market.reference
+
+    def keep_events(self, limit: int) -> None:
+        """From now on, keep the last `limit` single events for `take_events`; 0 keeps none.
+
+        The trajectory is the same either way.
+        """
+        self._kept_events = checks.whole_number("limit", limit, 0, MAX_KEPT_EVENTS)
+        self._run["logging"], self._run["logged"] = self._kept_events > 0, 0
+
+    def take_events(self) -> Events:
+        """The events since the last call of this or of `keep_events`, up to `.time`."""
+        total, self._run["logged"] = int(self._run["logged"]), 0
+        return last_events(self._run["log"], total, self._kept_events, self._bins.start)
 
     def advance(self, until: float, max_events: int | None = None) -> float:
         """Run to the time `until`, and return the time reached.
@@ -124,24 +167,39 @@ class Simulation:
             budget = sys.maxsize
         else:
             budget = checks.whole_number("max_events", max_events, 0, sys.maxsize)
-        self._drive(self._until, self._no_books, budget)
+        self._drive(self._until, self._no_books, _NO_SUMS, budget)
         return self.time
+
+    def sample(self, times: ArrayLike, max_events: int) -> Samples:
+        """Run through `times`, which rise from `.time` on, and return those that were reached.
+
+        If `max_events` runs out, `.time` stops short of the next time, and a call with the rest
+        of them carries on with the same trajectory.
+        """
+        times = checks.rising_times(times, self._market.bins, earliest=self.time)
+        budget = checks.whole_number("max_events", max_events, 0, sys.maxsize)
+        books = np.empty((2, times.size, self._market.bins), dtype=np.int64)
+        tallies = np.empty((times.size, len(Tally._fields)))
+        tallies[:, 0] = times - self._started
+        reached = self._drive(times, books, tallies, budget)
+        return Samples(books[:, :reached], tallies[:reached])
 
     def record(self, times: Floats) -> Counts:
         """Run through `times`, which rise from `.time` on; return `books[side, time, bin]`."""
         checks.number("the first time", times[0], self.time, checks.MAX_TIME)
         self._check_events(times[-1])
         books = np.empty((2, times.size, self._market.bins), dtype=np.int64)
-        self._drive(times, books, sys.maxsize)
+        self._drive(times, books, _NO_SUMS, sys.maxsize)
         return books
 
     def retune(self, market: Market) -> None:
         """Go on with the parameters of `market`, from `.time` and the present book."""
         check_model(market, self._model)
         if not same_lattice(market, self._market):
-            raise ValueError(
-                "a running simulation must keep its bins, reference and sigma "
-                f"{_lattice(self._market)}; got {_lattice(market)}"
+            raise InputError(
+                "a running simulation must keep its bins, reference and sigma {kept}; got {got}",
+                kept=str(lattice(self._market)),
+                got=str(lattice(market)),
             )
         if market != self._market:
             self._tune(market)
@@ -169,28 +227,27 @@ class Simulation:
             fill_weights(self._counts, self._factors, self._weights)
         self._market = market
 
-    def _drive(self, times: Floats, books: Counts, budget: int) -> None:
-        state = self._runs, self._counts, self._arrivals
+    def _drive(self, times: Floats, books: Counts, sums: Floats, budget: int) -> int:
+        state = self._runs, self._counts, self._arrivals, times, books, sums
         row = 0
         while row < times.size and budget > 0:
             events = min(budget, EVENTS_PER_CALL)
             budget -= events
             if self._model == "gas":
-                row = run_gas(*state, times, books, row, events, self._factors, self._weights)
+                row = run_gas(*state, row, events, self._factors, self._weights)
             else:
-                row = run_order_book(*state, times, books, row, events)
+                row = run_order_book(*state, row, events)
+        return row
 
     def _check_events(self, until: float) -> None:
         # Every event brings an order or takes at least one away.
         resting = sum(self._run["resting"].tolist())
         expected = 2 * float(self._run["inflow"]) * (until - self.time) + resting
         if expected > MAX_EXPECTED_EVENTS:
-            raise ValueError(
-                f"expected events must be at most {MAX_EXPECTED_EVENTS:.0e}; got {expected:.3g} "
+            raise InputError(
+                "expected events must be at most {limit:.0e}; got {expected:.3g} "
                 "(two for each arrival, one for each resting order). "
-                "Lower phi, the last time or the start"
+                "Lower phi, the last time or the start",
+                limit=MAX_EXPECTED_EVENTS,
+                expected=expected,
             )
-
-
-def _lattice(market: Market) -> tuple[int, float, float]:
-    return market.bins, market.reference, market.sigma
