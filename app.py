@@ -1,7 +1,5 @@
 """Market Continuum. Start it with `panel serve app.py`."""
 
-from dashboard.server.plain import mend_sockets
-from dashboard.shell import serve_viewer
+from dashboard.server.panel_serve import serve_session
 
-mend_sockets()
-serve_viewer()
+serve_session()

@@ -94,5 +94,10 @@ def read_settings(arguments: argparse.Namespace, environment: Mapping[str, str])
         try:
             values[option.name] = option.read(text)
         except ValueError as error:
-            raise ValueError(f"{source} {error}; got {text!r}") from None
+            # Not at the top: the engine loads NumPy, which must wait for the server's settings.
+            from engine.errors import InputError
+
+            raise InputError(
+                "{source} {rule}; got {text!r}", source=source, rule=str(error), text=text
+            ) from None
     return Settings(**values)

@@ -1,35 +1,30 @@
 """The routes and limits of one process's web server."""
 
-import re
+import sys
 from typing import Any
+from weakref import WeakSet
 
-from bokeh.application.handlers import FunctionHandler
 from bokeh.document import Document
-from bokeh.embed.bundle import extension_dirs
 from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings as bokeh_settings
 from panel.io.application import Application
-from panel.io.resources import COMPONENT_PATH
 from panel.io.state import set_curdoc
 from tornado.httpserver import HTTPServer
+from tornado.httputil import HTTPHeaders
 from tornado.ioloop import IOLoop
-from tornado.web import RequestHandler
+from tornado.iostream import IOStream
+from tornado.web import OutputTransform, RequestHandler
 
 from dashboard import admission
-from dashboard.server import static
+from dashboard.core.internals import EventLoopHandler
+from dashboard.server import page, routes
 from dashboard.server.settings import Settings
-from dashboard.server.sockets import ViewerSocket, hush_writes_to_closed_tabs
 from dashboard.shell import serve_viewer
 
-MAX_MESSAGE_BYTES = 4 * 2**20
-"""Above the largest things that a page sends: a scenario file, and a chunk of an upload."""
+MAX_CONNECTIONS = 500 if sys.platform == "win32" else None
+"""On Windows Tornado waits with `select`, which fails for good past 512 sockets."""
 MAX_REQUEST_BODY_BYTES = 2**16
 """No route takes a body."""
-PING_SECONDS = 20
-"""A client is pinged this often, and has this long to answer before it loses its seat.
-
-The answer may have to queue behind a chunk of an upload on a slow link.
-"""
 IDLE_CONNECTION_SECONDS = 75
 SWEEP_SECONDS = 2
 TOKEN_SECONDS = 900
@@ -59,67 +54,69 @@ class PanelLink(RequestHandler):
 
 def _fill(document: Document) -> None:
     with set_curdoc(document):
+        page.isolate(document)
         serve_viewer()
 
 
-class _Dashboard(Application):
+class _Dashboard(EventLoopHandler):
     def __init__(self, process: int) -> None:
-        super().__init__(FunctionHandler(_fill))
+        super().__init__(_fill)
         self._process = process
 
     def process_request(self, request: Any) -> dict[str, Any]:
         """What goes in a page's token, which the page presents when it opens its socket."""
-        return super().process_request(request) | {PROCESS_KEY: self._process}
+        return {PROCESS_KEY: self._process}
+
+
+class _OneRequestEach(OutputTransform):
+    """So that the dispatcher sees every page, and no idle connection counts against a limit."""
+
+    def transform_first_chunk(
+        self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool
+    ) -> tuple[int, HTTPHeaders, bytes]:
+        headers.setdefault("Connection", "close")
+        return status_code, headers, chunk
+
+
+class Server(HTTPServer):
+    """The caller brings the connections."""
+
+    def initialize(self, web: BokehTornado) -> None:  # type: ignore[override]
+        super().initialize(
+            web,
+            max_body_size=MAX_REQUEST_BODY_BYTES,
+            idle_connection_timeout=IDLE_CONNECTION_SECONDS,
+        )
+        self._streams: WeakSet[IOStream] = WeakSet()
+
+    def handle_stream(self, stream: IOStream, address: tuple[Any, ...]) -> None:
+        if MAX_CONNECTIONS and sum(not held.closed() for held in self._streams) >= MAX_CONNECTIONS:
+            return stream.close()
+        self._streams.add(stream)
+        super().handle_stream(stream, address)
 
 
 def start(settings: Settings, process: int = 0) -> BokehTornado:
     """Start the dashboard on the running event loop."""
     # The check walks every model of each new page, to warn of the slots that are empty on purpose.
     bokeh_settings.perform_document_validation = False
-    hush_writes_to_closed_tabs()
     web = BokehTornado(
-        {"/": _Dashboard(process)},
+        {"/": Application(_Dashboard(process))},
         prefix=settings.prefix,
         extra_websocket_origins=settings.allow_origin,
         use_index=False,
-        compress_response=True,
         # Else the page's token repeats the request's headers and cookies, which nothing reads.
         include_headers=["Host"],
         include_cookies=[],
         session_token_expiration=TOKEN_SECONDS,
         check_unused_sessions_milliseconds=SWEEP_SECONDS * 1000,
         unused_session_lifetime_milliseconds=round(admission.SECONDS_TO_ARRIVE * 1000),
-        websocket_max_message_size_bytes=MAX_MESSAGE_BYTES,
-        # Bokeh's own pings never look for an answer; Tornado's do.
         keep_alive_milliseconds=0,
-        websocket_ping_interval=PING_SECONDS,
-        websocket_ping_timeout=PING_SECONDS,
     )
-    web.add_handlers(".*", _routes(web))
+    link = ("/app/?", PanelLink, {"home": f"{web.prefix}/"})
+    routes.install(web, "/", ("/liveness", Liveness, {}), link)
+    if settings.processes > 1 or MAX_CONNECTIONS:
+        web.add_transform(_OneRequestEach)
     web.initialize(IOLoop.current())
     web.start()
     return web
-
-
-def http_server(web: BokehTornado) -> HTTPServer:
-    """The caller brings the connections."""
-    return HTTPServer(
-        web, max_body_size=MAX_REQUEST_BODY_BYTES, idle_connection_timeout=IDLE_CONNECTION_SECONDS
-    )
-
-
-def _routes(web: BokehTornado) -> list[Any]:
-    """These are tried before Bokeh's own."""
-    socket = {
-        "application_context": web.applications["/"],
-        "bokeh_websocket_path": f"{web.prefix}/ws",
-    }
-    routes = [
-        ("/ws", ViewerSocket, socket),
-        ("/liveness", Liveness, {}),
-        ("/app/?", PanelLink, {"home": f"{web.prefix}/"}),
-        ("/static/extensions/(.*)", static.ExtensionFiles, {"root": extension_dirs}),
-        ("/static/(.*)", static.BokehFiles, {}),
-        (f"/{COMPONENT_PATH}(.*)", static.ComponentFiles, {}),
-    ]
-    return [(re.escape(web.prefix) + path, *rest) for path, *rest in routes]

@@ -7,6 +7,7 @@ import os
 import socket
 
 from dashboard import admission
+from dashboard.core import addresses
 from dashboard.server import kernel_cache, network, stopping
 from dashboard.server.settings import Settings
 
@@ -16,20 +17,25 @@ OPEN_FILES = 8192
 def serve(settings: Settings) -> int:
     """Serve until a signal ends the process."""
     if settings.processes > 1 and not hasattr(os, "fork"):
-        raise ValueError(
-            f"--processes must be 1 on this system, which cannot fork; got {settings.processes}. "
-            "Start a server a core instead, each on its own port"
+        from engine.errors import InputError
+
+        raise InputError(
+            "--processes must be 1 on this system, which cannot fork; got {count}. "
+            "Start a server a core instead, each on its own port",
+            count=settings.processes,
         )
     stopping.on_signals()
     # From here on a browser that comes early waits, and is not refused.
     listeners = network.listen(settings)
+    hosts, ports = zip(*(listener.getsockname()[:2] for listener in listeners), strict=True)
+    addresses.listening = addresses.Listening(hosts, ports[0], f"{settings.prefix}/")
     _prepare_process(settings)
     if settings.warm or settings.processes > 1:
         from dashboard.server import warming
 
         print("Preparing the kernels; the first time, they must be compiled.", flush=True)
         warming.before_viewers(every_page=settings.warm)
-    print(network.welcome(settings, listeners[0].getsockname()[1]), flush=True)
+    print(network.welcome(settings), flush=True)
     if settings.processes > 1:
         from dashboard.server.processes import Dispatcher
 
@@ -65,6 +71,6 @@ async def _serve_alone(settings: Settings, listeners: list[socket.socket]) -> No
     from dashboard.server import application, warming
 
     web = application.start(settings)
-    application.http_server(web).add_sockets(listeners)
+    application.Server(web).add_sockets(listeners)
     await warming.beside_viewers(has_viewers=lambda: bool(web.get_sessions("/")))
     await asyncio.Event().wait()

@@ -1,16 +1,18 @@
-"""The listening sockets, and the addresses that lead to them."""
+"""The listening sockets, and the greeting that says how to reach them."""
 
 import errno
-import ipaddress
 import socket
 
-import psutil
-
+from dashboard.core import addresses
 from dashboard.server.settings import Settings
 
 BACKLOG = 1024
 """A class that arrives together opens several connections each, before any is answered."""
-_VIRTUAL_INTERFACES = ("docker", "br-", "veth", "virbr", "vmnet", "vbox", "vmware", "tun", "utun")
+_OBSTACLES = {
+    "loopback": "With this --address the server hears this machine alone, and not a class.",
+    "container": "In a container, the class may need the host's address and port instead.",
+    "no-network": "This machine is on no network, so a class cannot reach it yet.",
+}
 
 
 def listen(settings: Settings) -> list[socket.socket]:
@@ -47,34 +49,15 @@ def _bind(address: str, port: int) -> socket.socket:
     return listener
 
 
-def lan_addresses() -> list[str]:
-    """This machine's IPv4 addresses, read from its interfaces, the likeliest for a class first."""
-    running = {name for name, status in psutil.net_if_stats().items() if status.isup}
-    found = [
-        (name, ipaddress.IPv4Address(entry.address))
-        for name, entries in psutil.net_if_addrs().items()
-        for entry in entries
-        if name in running and entry.family == socket.AF_INET
-    ]
-    found.sort(
-        key=lambda pair: (pair[0].lower().startswith(_VIRTUAL_INTERFACES), pair[1].is_link_local)
-    )
-    return [str(address) for _, address in found if not address.is_loopback]
-
-
-def welcome(settings: Settings, port: int) -> str:
+def welcome(settings: Settings) -> str:
     """Where to point a browser."""
-
-    def url(host: str) -> str:
-        return f"http://{f'[{host}]' if ':' in host else host}:{port}{settings.prefix}/"
-
     only = None if settings.address in ("0.0.0.0", "::") else settings.address
-    lines = [f"Market Continuum is at {url(only or 'localhost')}"]
+    lines = [f"Market Continuum is at {addresses.listening.url(only or 'localhost')}"]
     if settings.lan:
-        if addresses := [only] if only else lan_addresses():
-            lines.append(f"For the class: {url(addresses[0])}")
-            lines += [f"           or: {url(address)}" for address in addresses[1:]]
+        urls, obstacle = addresses.class_addresses()
+        if urls:
+            lines.append("For the class: " + "\n           or: ".join(urls))
             lines.append("Open that address yourself too, so that Share gives links that work.")
-        else:
-            lines.append("This machine is on no network, so a class cannot reach it yet.")
+        if obstacle:
+            lines.append(_OBSTACLES[obstacle])
     return "\n".join([*lines, "Ctrl-C stops it."])

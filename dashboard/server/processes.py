@@ -14,6 +14,7 @@ import selectors
 import signal
 import socket
 import time
+from collections import deque
 from functools import partial
 from typing import NamedTuple, NoReturn
 
@@ -38,6 +39,8 @@ class _Worker(NamedTuple):
     pid: int
     line: socket.socket
     born: float
+    sent: deque[socket.socket]
+    """Held until the worker has them: macOS can lose a socket that is closed on its way."""
 
 
 class Dispatcher:
@@ -90,9 +93,12 @@ class Dispatcher:
         with contextlib.suppress(OSError):
             head = connection.recv(HEAD_BYTES, socket.MSG_PEEK)
             if b"\r\n\r\n" in head or len(head) == HEAD_BYTES:
-                line = self._workers[self._router.choose(head, time.monotonic())].line
-                socket.send_fds(line, [b"."], [connection.fileno()])
-            elif head and time.monotonic() < self._deadlines[connection]:
+                chosen = self._workers[self._router.choose(head, time.monotonic())]
+                socket.send_fds(chosen.line, [b"."], [connection.fileno()])
+                chosen.sent.append(connection)
+                del self._deadlines[connection]
+                return
+            if head and time.monotonic() < self._deadlines[connection]:
                 self._unfinished.append(connection)
                 return
         del self._deadlines[connection]
@@ -111,12 +117,11 @@ class Dispatcher:
         if (pid := os.fork()) == 0:
             ours.close()
             self._become_worker(process, theirs)
-        self._workers[process] = _Worker(pid, ours, time.monotonic())
+        self._workers[process] = _Worker(pid, ours, time.monotonic(), deque())
         signal.pthread_sigmask(signal.SIG_UNBLOCK, stopping.SIGNALS)
         theirs.close()
         ours.settimeout(HANDOVER_SECONDS)
-        # A worker never writes, so its line becomes readable only when it dies.
-        self._watch(ours, partial(self._replace, process))
+        self._watch(ours, partial(self._hear_worker, process))
 
     def _become_worker(self, process: int, line: socket.socket) -> NoReturn:
         try:
@@ -124,14 +129,24 @@ class Dispatcher:
             signal.signal(signal.SIGINT, signal.SIG_IGN)
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
             signal.pthread_sigmask(signal.SIG_UNBLOCK, stopping.SIGNALS)
-            lines = [other.line for other in self._workers.values()]
-            for inherited in (*self._listeners, *self._deadlines, *lines):
+            held = [end for other in self._workers.values() for end in (other.line, *other.sent)]
+            for inherited in (*self._listeners, *self._deadlines, *held):
                 inherited.close()
             report = partial(self._viewers.__setitem__, process)
             asyncio.run(worker.serve(self._settings, process, line, report))
         except BaseException:
             log.exception("A server process failed")
         stopping.leave(1)
+
+    def _hear_worker(self, process: int) -> None:
+        """A worker writes a byte for each connection that it takes; its line ends when it dies."""
+        running, receipts = self._workers[process], b""
+        with contextlib.suppress(ConnectionError):
+            receipts = running.line.recv(4096)
+        for _ in range(len(receipts) or len(running.sent)):
+            running.sent.popleft().close()
+        if not receipts:
+            self._replace(process)
 
     def _replace(self, process: int) -> None:
         dead = self._workers.pop(process)

@@ -10,7 +10,9 @@ from collections import deque
 from bokeh.util.token import get_token_payload
 
 from dashboard.admission import SECONDS_TO_ARRIVE
+from dashboard.core.internals import token_fits
 from dashboard.server.application import PROCESS_KEY
+from dashboard.server.sockets import MAX_TOKEN_BYTES
 
 _TOKEN = re.compile(rb"\r\nsec-websocket-protocol: *bokeh, *([^\r\n ]+)", re.IGNORECASE)
 
@@ -53,7 +55,8 @@ class Router:
 
     def _maker(self, head: bytes) -> int | None:
         """The process that made the page whose socket this is."""
-        if not (match := _TOKEN.search(head)):
+        match = _TOKEN.search(head)
+        if not (match and token_fits(match[1].decode("latin-1"), MAX_TOKEN_BYTES)):
             return None
         try:
             process = get_token_payload(match[1].decode())[PROCESS_KEY]

@@ -1,9 +1,13 @@
-"""Static files for a slow network: compressed once, and kept by the browser."""
+"""Static files for a slow network: compressed once, and kept by the browser while they are current.
+
+Panel 1.9 compresses nothing, and Panel 1.11 does it on the event loop.
+"""
 
 import asyncio
 import gzip
-from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime
+import hashlib
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import lru_cache
 from pathlib import Path
 
 from bokeh.server.views.multi_root_static_handler import MultiRootStaticHandler
@@ -11,57 +15,69 @@ from bokeh.server.views.static_handler import StaticHandler
 from panel.io.server import ComponentResourceHandler
 from tornado.web import HTTPError, StaticFileHandler
 
-COMPRESSIBLE = (".js", ".mjs", ".css", ".json", ".svg", ".map", ".ttf")
-UNVERSIONED_SECONDS = 3600
+TEXT_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".json": "application/json",
+    ".map": "application/json",
+    ".svg": "image/svg+xml",
+}
+"""Stated here since Windows' registry can call a script plain text, which no browser imports."""
 
 # Not asyncio's own pool, which early viewers fill while they wait for the kernels.
 _POOL = ThreadPoolExecutor(1, thread_name_prefix="gzip")
-_compressed: dict[Path, asyncio.Future[bytes]] = {}
-"""Bounded by the files that Bokeh and Panel ship. Viewers who arrive together share one future."""
 
 
-def compressed(file: Path) -> asyncio.Future[bytes]:
-    if file not in _compressed:
-        _compressed[file] = asyncio.get_running_loop().run_in_executor(
-            _POOL, lambda: gzip.compress(file.read_bytes(), compresslevel=6, mtime=0)
-        )
-    return _compressed[file]
+@lru_cache(maxsize=512)
+def _packed(file: Path, modified: int) -> Future[tuple[str, bytes, bytes]]:
+    """A file's tag, its bytes and their gzip. Viewers who arrive together share one future."""
+
+    def pack() -> tuple[str, bytes, bytes]:
+        plain = file.read_bytes()
+        return f'W/"{hashlib.sha256(plain).hexdigest()[:32]}"', plain, gzip.compress(plain, mtime=0)
+
+    return _POOL.submit(pack)
 
 
-class _Compressing(StaticFileHandler):
+class _Files(StaticFileHandler):
+    versioned = True
+    """Whether a `v` in the query changes whenever the file does."""
+
     async def get(self, path: str, include_body: bool = True) -> None:
         self.path = self.parse_url_path(path)
         found = self.validate_absolute_path(self.root, self.get_absolute_path(self.root, self.path))
         if found is None:
             raise HTTPError(404)
-        accepted = "gzip" in self.request.headers.get("Accept-Encoding", "")
-        if not (accepted and found.endswith(COMPRESSIBLE)):
+        file = Path(found)
+        if file.suffix not in TEXT_TYPES:
             return await super().get(path, include_body)
-        self.absolute_path = found
-        self.modified = self.get_modified_time()
-        self.set_headers()
-        self.clear_header("Accept-Ranges")
-        # Weak, since the plain file carries the same tag.
-        self.set_header("Etag", f"W/{self.compute_etag()}")
-        if self.should_return_304():
+        tag, body, packed = await asyncio.wrap_future(_packed(file, file.stat().st_mtime_ns))
+        self.set_extra_headers(path)
+        self.set_header("Etag", tag)
+        if self.check_etag_header():
             return self.set_status(304)
-        body = await compressed(Path(found).resolve())
-        self.set_header("Content-Encoding", "gzip")
+        if "gzip" in self.request.headers.get("Accept-Encoding", ""):
+            self.set_header("Content-Encoding", "gzip")
+            body = packed
+        self.set_header("Content-Type", f"{TEXT_TYPES[file.suffix]}; charset=utf-8")
         self.set_header("Content-Length", len(body))
         if include_body:
             self.write(body)
 
-    def get_cache_time(self, path: str, modified: datetime | None, mime_type: str) -> int:
-        return super().get_cache_time(path, modified, mime_type) or UNVERSIONED_SECONDS
+    def set_extra_headers(self, path: str) -> None:
+        keep = self.versioned and "v" in self.request.arguments
+        self.set_header("Cache-Control", f"max-age={self.CACHE_MAX_AGE}" if keep else "no-cache")
 
 
-class BokehFiles(_Compressing, StaticHandler):
+class BokehFiles(_Files, StaticHandler):
     pass
 
 
-class ExtensionFiles(_Compressing, MultiRootStaticHandler):
+class ExtensionFiles(_Files, MultiRootStaticHandler):
     pass
 
 
-class ComponentFiles(_Compressing, ComponentResourceHandler):
-    pass
+class ComponentFiles(_Files, ComponentResourceHandler):
+    # Panel marks our styles with its own version, which an upgrade of ours does not change.
+    versioned = False

@@ -1,14 +1,13 @@
 """One of several server processes. Its connections come from the dispatcher."""
 
 import asyncio
+import contextlib
 import socket
 from collections.abc import Callable
 from typing import Any
 
 from tornado.httpserver import HTTPServer
-from tornado.httputil import HTTPHeaders
 from tornado.iostream import IOStream
-from tornado.web import OutputTransform
 
 from dashboard.server import application, stopping
 from dashboard.server.settings import Settings
@@ -17,40 +16,37 @@ from dashboard.server.sockets import ViewerSocket
 REPORT_SECONDS = 0.1
 
 
-class _OneRequestEach(OutputTransform):
-    """Asks the client for a new connection each time, so that the dispatcher sees every page."""
-
-    def transform_first_chunk(
-        self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool
-    ) -> tuple[int, HTTPHeaders, bytes]:
-        headers.setdefault("Connection", "close")
-        return status_code, headers, chunk
-
-
 async def serve(
     settings: Settings, process: int, line: socket.socket, report: Callable[[int], Any]
 ) -> None:
     """Serve the connections that arrive on `line`, and keep `report`ing the number of viewers."""
-    web = application.start(settings, process)
-    web.add_transform(_OneRequestEach)
-    server = application.http_server(web)
-
+    server = application.Server(application.start(settings, process))
+    loop, readable = asyncio.get_running_loop(), asyncio.Event()
     line.setblocking(False)
-    asyncio.get_running_loop().add_reader(line, _receive, line, server)
+    loop.add_reader(line, readable.set)
     while True:
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(readable.wait(), REPORT_SECONDS)
+        readable.clear()
+        if taken := _receive(line, server):
+            await loop.sock_sendall(line, bytes(taken))
         report(len(ViewerSocket.connected))
-        await asyncio.sleep(REPORT_SECONDS)
 
 
-def _receive(line: socket.socket, server: HTTPServer) -> None:
+def _receive(line: socket.socket, server: HTTPServer) -> int:
+    """Returns the number of connections taken. The dispatcher is owed a byte for each."""
+    taken = 0
     while True:
         try:
             message, descriptors, _, _ = socket.recv_fds(line, 1, 1)
         except BlockingIOError:
-            return
+            return taken
+        except ConnectionError:
+            message = b""
         if not message:
             # The dispatcher is gone, however it ended.
             stopping.leave()
+        taken += 1
         for descriptor in descriptors:
             connection = socket.socket(fileno=descriptor)
             try:

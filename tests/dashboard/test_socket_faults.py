@@ -2,12 +2,13 @@
 
 import asyncio
 import contextlib
+import logging
 
 import pytest
 from tornado.websocket import WebSocketClosedError
 
 from dashboard.live.stream import UNSEEN_FRAMES
-from dashboard.server.sockets import hush_writes_to_closed_tabs
+from dashboard.server.sockets import is_worth_logging
 from tests.browser.harness import Server
 from tests.socket_client import PATIENCE_SECONDS, Client, Full
 
@@ -140,7 +141,7 @@ async def test_a_full_server_turns_a_newcomer_away_until_a_tab_closes(viewer, ot
 
 
 def test_a_write_to_a_closed_tab_is_not_logged_and_any_other_fault_is(caplog):
-    hush_writes_to_closed_tabs()
+    logging.getLogger("asyncio").addFilter(is_worth_logging)
 
     async def abandon(*errors):
         for error in errors:

@@ -16,7 +16,7 @@ from tests.browser.harness import ROOT
 
 def test_warming_reaches_every_kernel():
     # In a process of its own, where no other test has run a kernel.
-    command = [sys.executable, "-m", "tests.dashboard.test_serve_warming"]
+    command = [sys.executable, "-m", "tests.dashboard.server.test_warming"]
     missed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
     assert missed.split() == []
 

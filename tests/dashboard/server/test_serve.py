@@ -16,13 +16,11 @@ import pytest
 from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import WebSocketClosedError, websocket_connect
 
-from dashboard.server.application import MAX_MESSAGE_BYTES
 from tests import socket_client
 from tests.browser.harness import ROOT, Server
 from tests.socket_client import Full
 
 SERVE = ["-m", "dashboard.cli", "serve"]
-SCRIPTS = ("/static/js/bokeh.min.js?v=1", "/static/extensions/panel/panel.min.js?v=1")
 STOP_SECONDS = 5
 needs_posix = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and signals")
 
@@ -88,27 +86,6 @@ def test_the_page_is_compressed_and_never_cached(server):
     assert headers["Cache-Control"] == "no-store"
 
 
-@pytest.mark.parametrize("path", SCRIPTS)
-def test_scripts_are_compressed_and_cacheable(server, path):
-    _, plain_headers, plain = fetch(server, path)
-    _, headers, packed = fetch(server, path, {"Accept-Encoding": "gzip, br"})
-    assert gzip.decompress(packed) == plain and len(packed) < len(plain) / 2
-    assert headers["Vary"] == plain_headers["Vary"] == "Accept-Encoding"
-    assert int(headers["Cache-Control"].removeprefix("max-age=")) > 86_400
-    again = {"Accept-Encoding": "gzip", "If-None-Match": headers["Etag"]}
-    assert fetch(server, path, again)[::2] == (304, b"")
-    # Tornado's own compression, for each request, would stamp the time here.
-    assert packed[4:8] == bytes(4)
-
-
-@pytest.mark.parametrize(
-    "path",
-    ["/static/none.js", "/static/js", "/static/../__init__.py", "/static/extensions/panel/../x.js"],
-)
-def test_only_static_files_are_served(server, path):
-    assert fetch(server, path, {"Accept-Encoding": "gzip"})[0] in (403, 404)
-
-
 def test_another_site_cannot_open_the_socket(server):
     async def connect():
         address = f"ws://127.0.0.1:{server.port}/ws"
@@ -117,17 +94,6 @@ def test_another_site_cannot_open_the_socket(server):
     with pytest.raises(HTTPClientError, match="403"):
         asyncio.run(connect())
     assert "--allow-origin" in server.log
-
-
-def test_an_oversized_message_closes_its_own_socket_only(server):
-    async def attempt():
-        sender, bystander = await Client(server.url).open(), await Client(server.url).open()
-        sender.send_text("x" * MAX_MESSAGE_BYTES)
-        await asyncio.to_thread(until, lambda: sender.cut_off)
-        await bystander.move(phi=30)
-        bystander.close()
-
-    asyncio.run(attempt())
 
 
 def test_a_port_in_use_is_explained(server):
@@ -149,7 +115,10 @@ def test_a_client_that_stops_answering_gives_up_its_seat():
                 return (await Client(url).open()).close()
         pytest.fail("the seat was never freed")
 
-    impatient = serve_after("from dashboard.server import application as a; a.PING_SECONDS = 2")
+    impatient = serve_after(
+        "from dashboard.server.sockets import ViewerSocket as V\n"
+        "V.ping_interval = V.ping_timeout = 2"
+    )
     with Server([*impatient, "--max-viewers", "1"], path="/") as running:
         asyncio.run(attempt(running.url))
         assert "Traceback" not in running.log

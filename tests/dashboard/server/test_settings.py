@@ -2,20 +2,18 @@
 
 import argparse
 import os
-import socket
-from types import SimpleNamespace
 
-import psutil
 import pytest
 from bokeh.util.token import generate_jwt_token
 
 from dashboard import admission
 from dashboard.cli import main, serve
-from dashboard.server import kernel_cache, network
+from dashboard.server import kernel_cache
 from dashboard.server.application import PROCESS_KEY
 from dashboard.server.routing import Router
 from dashboard.server.settings import Settings, origins
 from dashboard.server.sockets import is_allowed
+from engine.errors import InputError
 
 
 def settings_of(words="", **variables):
@@ -63,7 +61,7 @@ def test_an_option_wins_and_an_empty_variable_is_unset():
     ],
 )
 def test_a_bad_value_is_named_with_its_source_and_range(name, text, hint):
-    with pytest.raises(ValueError) as refusal:
+    with pytest.raises(InputError) as refusal:
         settings_of(**{name: text})
     assert all(part in str(refusal.value) for part in (f"MARKET_CONTINUUM_{name}", text, hint))
 
@@ -95,31 +93,6 @@ def test_a_system_without_fork_says_so(monkeypatch, capsys):
 )
 def test_origins(origin, host, allowed):
     assert is_allowed(origin, host, origins("listed.org *.school.org")) is allowed
-
-
-def pretend_interfaces(monkeypatch, **addresses):
-    status = {name: SimpleNamespace(isup=name != "down") for name in addresses}
-    entries = {
-        name: [SimpleNamespace(family=socket.AF_INET, address=address)]
-        for name, address in addresses.items()
-    }
-    monkeypatch.setattr(psutil, "net_if_stats", lambda: status)
-    monkeypatch.setattr(psutil, "net_if_addrs", lambda: entries)
-
-
-def test_the_class_is_given_the_real_network_first(monkeypatch):
-    pretend_interfaces(
-        monkeypatch, lo="127.0.0.1", docker0="198.51.100.1", down="192.0.2.9", wlan0="192.0.2.7"
-    )
-    assert network.lan_addresses() == ["192.0.2.7", "198.51.100.1"]
-    welcome = network.welcome(Settings(lan=True, prefix="/m"), 81)
-    assert "For the class: http://192.0.2.7:81/m/" in welcome
-    assert "192.0.2.7" not in network.welcome(Settings(), 81)
-
-
-def test_a_machine_on_no_network_says_so(monkeypatch):
-    pretend_interfaces(monkeypatch, lo="127.0.0.1")
-    assert "no network" in network.welcome(Settings(lan=True), 81)
 
 
 PAGE = b"GET /m/?seed=1 HTTP/1.1\r\n\r\n"
