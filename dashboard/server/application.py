@@ -105,8 +105,8 @@ def start(settings: Settings, process: int = 0) -> BokehTornado:
         prefix=settings.prefix,
         extra_websocket_origins=settings.allow_origin,
         use_index=False,
-        # Else the page's token repeats the request's headers and cookies, which nothing reads.
-        include_headers=["Host"],
+        # Else the page's token repeats all of the request's headers and cookies.
+        include_headers=["Accept-Language"],
         include_cookies=[],
         session_token_expiration=TOKEN_SECONDS,
         check_unused_sessions_milliseconds=SWEEP_SECONDS * 1000,

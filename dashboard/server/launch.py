@@ -8,7 +8,7 @@ import socket
 
 from dashboard import admission
 from dashboard.core import addresses
-from dashboard.server import kernel_cache, network, stopping
+from dashboard.server import network, stopping
 from dashboard.server.settings import Settings
 
 OPEN_FILES = 8192
@@ -51,7 +51,6 @@ def _prepare_process(settings: Settings) -> None:
         os.environ[admission.LIMIT_VARIABLE] = str(settings.max_viewers)
     # OpenBLAS would start a thread a core at import: before a fork, and spinning against ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    kernel_cache.ensure_writable()
     _allow_open_files()
 
 

@@ -6,9 +6,11 @@ Panel 1.9 compresses nothing, and Panel 1.11 does it on the event loop.
 import asyncio
 import gzip
 import hashlib
+import re
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import lru_cache
 from pathlib import Path
+from typing import ClassVar
 
 from bokeh.server.views.multi_root_static_handler import MultiRootStaticHandler
 from bokeh.server.views.static_handler import StaticHandler
@@ -41,8 +43,8 @@ def _packed(file: Path, modified: int) -> Future[tuple[str, bytes, bytes]]:
 
 
 class _Files(StaticFileHandler):
-    versioned = True
-    """Whether a `v` in the query changes whenever the file does."""
+    version = re.compile(".+")
+    """A `v` in the query that has this form changes whenever the file does."""
 
     async def get(self, path: str, include_body: bool = True) -> None:
         self.path = self.parse_url_path(path)
@@ -66,7 +68,7 @@ class _Files(StaticFileHandler):
             self.write(body)
 
     def set_extra_headers(self, path: str) -> None:
-        keep = self.versioned and "v" in self.request.arguments
+        keep = self.version.fullmatch(self.get_query_argument("v", ""))
         self.set_header("Cache-Control", f"max-age={self.CACHE_MAX_AGE}" if keep else "no-cache")
 
 
@@ -79,5 +81,12 @@ class ExtensionFiles(_Files, MultiRootStaticHandler):
 
 
 class ComponentFiles(_Files, ComponentResourceHandler):
-    # Panel marks our styles with its own version, which an upgrade of ours does not change.
-    versioned = False
+    # A digest, and not Panel's own version number, which an upgrade of ours does not change.
+    version = re.compile("[0-9a-f]{8,}")
+    _found: ClassVar[dict[str, str]] = {}
+
+    def parse_url_path(self, path: str) -> str:
+        # Panel resolves every listed file to find one.
+        if path not in self._found:
+            self._found[path] = super().parse_url_path(path)
+        return self._found[path]

@@ -60,6 +60,7 @@ def compile_every_kernel() -> None:
     for model in MODELS:
         book = stationary(market, model)
         trade_flow(market, book.asks, book.bids, model)
+    stationary(market, "survival")
     for model in ("gas", "order-book"):
         integrate(market, [0.5, 1.0], model)
         simulate(market, [1.0], model)

@@ -110,8 +110,9 @@ def test_each_page_has_its_own_nonce_and_is_compressed(server):
     assert len(nonces) == 2
 
 
-def test_a_document_is_filled_on_the_event_loop_and_knows_who_can_reach_it(server):
-    page = server.page()
+def test_a_document_is_filled_on_the_event_loop_and_knows_its_language_and_reach(server):
+    page = server.page(headers={"Accept-Language": "es"})
+    assert facts_of(page)["language"] == "es"
     assert facts_of(page)["on_loop"] and facts_of(page)["obstacle"] == "loopback"
     assert (PROCESS_KEY in get_token_payload(token_of(page))) == (server.path == "/a/")
 
@@ -123,7 +124,8 @@ def test_a_document_is_filled_on_the_event_loop_and_knows_who_can_reach_it(serve
         ("/a/static/extensions/panel/panel.min.js?v=1", True),
         ("/a/static/extensions/panel/panel.min.js", False),
         (f"{COMPONENT}/__javascript_modules__/words.js", False),
-        (f"{COMPONENT}/css/probe.css?v=1", False),
+        (f"{COMPONENT}/css/probe.css?v=1.9.6", False),
+        (f"{COMPONENT}/css/probe.css?v=0123456789ab", True),
     ],
 )
 def test_files_are_compressed_and_kept_only_if_versioned(server, path, kept):

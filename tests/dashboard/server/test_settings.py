@@ -8,7 +8,6 @@ from bokeh.util.token import generate_jwt_token
 
 from dashboard import admission
 from dashboard.cli import main, serve
-from dashboard.server import kernel_cache
 from dashboard.server.application import PROCESS_KEY
 from dashboard.server.routing import Router
 from dashboard.server.settings import Settings, origins
@@ -130,36 +129,3 @@ def test_pages_that_never_connect_stop_counting():
 )
 def test_a_broken_token_still_reaches_a_process(head):
     assert Router("/m", viewers=[4, 0], seats=60).choose(head, 0) == 1
-
-
-@pytest.fixture
-def nowhere_to_cache(monkeypatch, tmp_path):
-    """Permissions do not bind root, so the usual folders lie under a plain file."""
-    (tmp_path / "file").touch()
-    monkeypatch.setattr(kernel_cache, "_usual_folders", lambda: [tmp_path / "file" / "cache"])
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    monkeypatch.setenv(kernel_cache.VARIABLE, "")
-
-
-def chosen_cache():
-    kernel_cache.ensure_writable()
-    return os.environ[kernel_cache.VARIABLE]
-
-
-@pytest.mark.skipif(not hasattr(os, "getuid"), reason="needs POSIX owners")
-def test_a_read_only_package_caches_in_a_private_folder(nowhere_to_cache, tmp_path):
-    first = chosen_cache()
-    assert first.startswith(str(tmp_path)) and chosen_cache() == first
-    (tmp_path / first).chmod(0o777)
-    assert chosen_cache() != first
-
-
-def test_with_no_writable_folder_the_remedy_is_named(nowhere_to_cache, monkeypatch, tmp_path):
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "file"))
-    with pytest.raises(OSError, match="NUMBA_CACHE_DIR"):
-        chosen_cache()
-
-
-def test_a_writable_folder_is_left_to_numba(monkeypatch):
-    monkeypatch.setenv(kernel_cache.VARIABLE, "")
-    assert chosen_cache() == ""

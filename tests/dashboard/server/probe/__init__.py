@@ -35,6 +35,7 @@ def serve_viewer():
     document.template_variables["facts"] = {
         "on_loop": threading.current_thread() is threading.main_thread(),
         "theme": pn.config.theme,
+        "language": pn.state.headers.get("Accept-Language"),
         "keys": sorted(pn.state.session_args),
         "obstacle": class_addresses().obstacle,
     }
