@@ -11,7 +11,8 @@ from tqdm import tqdm
 from dashboard.cli.market_options import add_market_options, chosen_scenario
 from dashboard.cli.output import replacing, write_csv
 from dashboard.cli.run_methods import METHODS, Request
-from engine.meanfield.models import MODELS
+from engine.errors import InputError
+from engine.meanfield.models import STATIONARY_MODELS
 
 _OPTIONS = {
     "duration": (float, "T", f"the last time (default: {Request.duration:g})"),
@@ -27,9 +28,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "Example: market-continuum run --preset formal --method agents --runs 10 -o a.csv"
     )
-    parser.add_argument("--model", choices=MODELS, default="gas", help="(default: gas)")
+    parser.add_argument("--model", choices=STATIONARY_MODELS, default="gas", help="(default: gas)")
     parser.add_argument(
-        "--method", choices=list(METHODS), default="equation", help="(default: equation)"
+        "--method",
+        choices=list(METHODS),
+        help="(default: equation, or stationary for the survival equation, which has no time)",
     )
     parser.add_argument(
         "--table",
@@ -44,6 +47,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.method is None:
+        arguments.method = "stationary" if arguments.model == "survival" else "equation"
     method, request = METHODS[arguments.method], _request(arguments)
     to_stdout = arguments.output in (None, Path("-"))
     with nullcontext(sys.stdout) if to_stdout else replacing(arguments.output) as file:
@@ -68,12 +73,23 @@ def _request(arguments: argparse.Namespace) -> Request:
         ("--table", table, method.tables),
     ):
         if value not in allowed:
-            raise ValueError(f"--method {name} takes {flag} {' or '.join(allowed)}; got {value}")
+            raise InputError(
+                "--method {name} takes {flag} {allowed}; got {got}",
+                name=name,
+                flag=flag,
+                allowed=" or ".join(allowed),
+                got=value,
+            )
     given = {key: value for key, value in vars(arguments).items() if value is not None}
     for option in (*_OPTIONS, "start", "seed"):
         if option in given and option not in method.options:
             takers = ", ".join(key for key, other in METHODS.items() if option in other.options)
-            raise ValueError(f"{_flag(option)} is for --method {takers}; got --method {name}")
+            raise InputError(
+                "{flag} is for --method {takers}; got --method {name}",
+                flag=_flag(option),
+                takers=takers,
+                name=name,
+            )
     options = {key: given[key] for key in _OPTIONS if key in given}
     return Request(chosen_scenario(arguments), arguments.model, table, **options)
 

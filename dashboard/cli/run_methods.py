@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from dashboard.scenario import Scenario
 from engine import Market, checks, integrate, stationary
 from engine.arrays import Floats
+from engine.errors import InputError
 from engine.market import sides
 from engine.meanfield import models
 from engine.results import Book, Trajectory
@@ -54,7 +55,9 @@ class Request:
         if self.average_from is not None:
             checks.number("--average-from", self.average_from, 0, duration)
             if self.table != "profiles":
-                raise ValueError(f"--average-from is for --table profiles; got {self.table}")
+                raise InputError(
+                    "--average-from is for --table profiles; got {got}", got=self.table
+                )
 
     @property
     def times(self) -> Floats:
@@ -93,7 +96,7 @@ def _closed_form(request: Request, progress: Progress) -> Columns:
 
     market = request.scenario.market
     if market.psi != 0:
-        raise ValueError(f"the closed form holds only at psi 0; got {market.psi:g}")
+        raise InputError("the closed form holds only at psi 0; got {psi:g}", psi=market.psi)
     return _at_rest(request, informal_solution(market))
 
 
@@ -196,7 +199,7 @@ _CLOCK = ("duration", "step", "average_from", "start")
 _RANDOM = (*_CLOCK, "seed", "runs", "workers")
 METHODS = {
     "equation": Method(_equation, inputs.MODELS, _TIMED, _CLOCK),
-    "stationary": Method(_stationary, models.MODELS, _AT_REST),
+    "stationary": Method(_stationary, models.STATIONARY_MODELS, _AT_REST),
     "gillespie": Method(partial(_simulated, _gillespie), inputs.MODELS, _TIMED, _RANDOM),
     "agents": Method(partial(_simulated, _agents), inputs.MODELS, _TIMED, _RANDOM),
     "closed-form": Method(_closed_form, ("gas",), _AT_REST),

@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from dashboard.cli.market_options import add_market_options, chosen_scenario
 from engine import checks
+from engine.errors import InputError
 from engine.studies.sweep.plan import MAX_RUNS, Sweep
 from engine.studies.sweep.pools import dask_pool, local_pool
 from engine.studies.sweep.runner import complete
@@ -24,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "A grid's NAME is phi, delta, lam, offset or arrival (each also with _ask or _bid), kappa, "
         "psi, formality, shock, sizes, bins, reference, sigma, degrees, model (gas, order-book, "
-        "instant; default: gas) or method (theory, simulation; default: both). "
+        "instant, survival; default: gas) or method (theory, simulation; default: both). "
         f"A sweep has at most {MAX_RUNS:,} runs. The exit code is 1 if a run failed."
     )
     parser.add_argument(
@@ -98,8 +99,9 @@ def _grid(assignments: list[str]) -> dict[str, list[Any]]:
         name, equals, text = (part.strip() for part in assignment.partition("="))
         name = name.replace("-", "_")
         if not equals or name in grid:
-            raise ValueError(
-                f"--grid must be NAME=VALUES, once for each NAME; got {checks.brief(assignment)}"
+            raise InputError(
+                "--grid must be NAME=VALUES, once for each NAME; got {got}",
+                got=checks.brief(assignment),
             )
         grid[name] = _spaced(name, text) if ":" in text else list(map(_value, text.split(",")))
     return grid
@@ -117,14 +119,18 @@ def _spaced(name: str, text: str) -> list[float]:
     try:
         first, last, count = map(float, text.removesuffix(":log").split(":"))
     except ValueError:
-        raise ValueError(
-            f"the values of {name} must be a list, FIRST:LAST:COUNT or FIRST:LAST:COUNT:log; "
-            f"got {checks.brief(text)}"
+        raise InputError(
+            "the values of {name} must be a list, FIRST:LAST:COUNT or FIRST:LAST:COUNT:log; "
+            "got {got}",
+            name=name,
+            got=checks.brief(text),
         ) from None
     count = checks.whole_number(f"the COUNT of {name}", count, 2, MAX_RUNS)
     if not math.isfinite(last - first) or (log and min(first, last) <= 0):
-        raise ValueError(
-            f"the ends of {name} must be finite, and above 0 with :log; got {checks.brief(text)}"
+        raise InputError(
+            "the ends of {name} must be finite, and above 0 with :log; got {got}",
+            name=name,
+            got=checks.brief(text),
         )
     values = (np.geomspace if log else np.linspace)(first, last, count)
     # Rounded, so that 0.3 is not written as 0.30000000000000004.

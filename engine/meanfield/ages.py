@@ -27,7 +27,8 @@ LAST_EXPOSURE = 30.0
 """κ τ or Δ τ at which the last cell begins: by then each pair has met, or one of it has left."""
 NEGLECTED = 1e-7
 """The chance of a trade that is left out with the pairs far too slow for a cell."""
-LEAST_RATE = 1e-100
+LEAST_RATE = 1e-200
+"""Stands in for a Δ of 0."""
 
 
 class Ages(NamedTuple):

@@ -40,17 +40,23 @@ def stationary(market: Market, model: str = "gas") -> Book:
 
 def survival_solution(market: Market) -> survival.Solution:
     """The survival equation's book, with the lives of its orders. It raises as `stationary`."""
-    if checked_market(market).bins > survival.MAX_BINS:
-        raise InputError(
-            "bins must be at most {limit:,} for the survival equation; got {bins:,}",
-            limit=survival.MAX_BINS,
-            bins=market.bins,
-        )
+    check_survival_bins(checked_market(market).bins)
     _check_settles(market, "survival")
     solution = survival.solve(market)
     if solution is None:
         raise _not_converged(market, "survival")
+    if solution.book.sum() > 2 * MAX_DEPTH:
+        raise _piling_up(market)
     return solution
+
+
+def check_survival_bins(bins: int) -> None:
+    if bins > survival.MAX_BINS:
+        raise InputError(
+            "bins must be at most {limit:,} for the survival equation; got {bins:,}",
+            limit=survival.MAX_BINS,
+            bins=bins,
+        )
 
 
 def _check_settles(market: Market, model: str) -> None:

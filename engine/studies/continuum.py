@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Counts, Floats
+from engine.errors import InputError
 from engine.market import Market, pair
 from engine.presets import with_formality
 from engine.studies import measure
-from engine.studies.measure import OBSERVABLES, Measurement
+from engine.studies.measure import QUANTITIES, Measurement
 
 SIDE = 25
 PSI_SIGMAS = np.linspace(0, 24, SIDE)
@@ -39,7 +40,7 @@ Cell = tuple[int, int]
 
 
 class Patch(NamedTuple):
-    """Some cells of a map; the arrays are by [cell, observable]."""
+    """Some cells of a map; the arrays are by [cell, quantity]."""
 
     cells: tuple[Cell, ...]
     values: Floats
@@ -59,7 +60,7 @@ class Layer:
         self.stride = stride
         self.nearest: Counts = (np.arange(SIDE) + stride // 2) // stride * stride
         """For each row or column, the nearest one that is computed."""
-        self._numbers = np.full((2, SIDE, SIDE, len(OBSERVABLES)), np.nan)
+        self._numbers = np.full((2, SIDE, SIDE, len(QUANTITIES)), np.nan)
         self._done = np.zeros((SIDE, SIDE))
 
     def add(self, patches: Iterable[Patch]) -> None:
@@ -73,10 +74,10 @@ class Layer:
         return bool(self.spread_out(self._done).all())
 
     def values(self, name: str) -> Floats:
-        return self.spread_out(self._numbers[0, :, :, OBSERVABLES.index(name)])
+        return self.spread_out(self._numbers[0, :, :, QUANTITIES.index(name)])
 
     def errors(self, name: str) -> Floats:
-        return self.spread_out(self._numbers[1, :, :, OBSERVABLES.index(name)])
+        return self.spread_out(self._numbers[1, :, :, QUANTITIES.index(name)])
 
     def spread_out(self, grid: Floats) -> Floats:
         return grid[np.ix_(self.nearest, self.nearest)]
@@ -90,10 +91,11 @@ class Gap(NamedTuple):
     """`share` where it passes STANDARD_ERRORS, and 0 where it does not."""
 
 
-def gap(solved: Layer, simulated: Layer, name: str) -> Gap:
-    """Compare the two maps at the cells that were simulated."""
-    values, errors = simulated.values(name), simulated.errors(name)
-    excess = simulated.spread_out(solved.values(name)) - values
+def gap(equation: Layer, simulated: Layer, name: str) -> Gap:
+    """Compare the two maps at the cells that both have computed."""
+    shared = max(equation, simulated, key=lambda layer: layer.stride).spread_out
+    values, errors = shared(simulated.values(name)), shared(simulated.errors(name))
+    excess = shared(equation.values(name)) - values
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         share, error = np.where(excess == 0, 0, excess / values), errors / values
     # A few trades that happen to be alike give an error of 0, which proves nothing.
@@ -143,17 +145,21 @@ def map_effort(market: Market) -> Effort:
 
 
 def solved_map_tasks(market: Market) -> list[Callable[[], Patch]]:
-    """They raise ValueError if the market has no stationary state."""
+    """They raise InputError if the market has no stationary state."""
     market = background(market)
     return [partial(_solved_row, market, row) for row in range(SIDE)]
 
 
 def simulated_map_tasks(market: Market) -> list[Callable[[], Patch]]:
     market, (stride, lifetimes) = background(market), map_effort(market)
+    return [partial(_simulated_cells, market, chunk, lifetimes) for chunk in chunks(stride)]
+
+
+def chunks(stride: int) -> list[tuple[Cell, ...]]:
+    """The cells of a map that is costly to fill, a task's worth at a time."""
     cells = [(row, column) for row in range(0, SIDE, stride) for column in range(0, SIDE, stride)]
     step = 5 if stride == 1 else 1
-    chunks = (tuple(cells[first : first + step]) for first in range(0, len(cells), step))
-    return [partial(_simulated_cells, market, chunk, lifetimes) for chunk in chunks]
+    return [tuple(cells[first : first + step]) for first in range(0, len(cells), step)]
 
 
 class Point(NamedTuple):
@@ -190,13 +196,13 @@ def _lifetimes(market: Market, events: float) -> float:
 @lru_cache(maxsize=KEPT_MARKETS * SIDE)
 def _solved_row(market: Market, row: int) -> Patch:
     cells = tuple((row, column) for column in range(SIDE))
-    return _patch(cells, [_solved(market_at(market, cell), "gas") for cell in cells])
+    return patch_of(cells, [solved(market_at(market, cell), "gas") for cell in cells])
 
 
 @lru_cache(maxsize=KEPT_MARKETS * SIDE * SIDE // 4)
 def _simulated_cells(market: Market, cells: tuple[Cell, ...], lifetimes: float) -> Patch:
     run = partial(measure.sample, burn_in=BURN_IN, lifetimes=lifetimes)
-    return _patch(cells, [run(market_at(market, at), rng=at[0] * SIDE + at[1]) for at in cells])
+    return patch_of(cells, [run(market_at(market, at), rng=at[0] * SIDE + at[1]) for at in cells])
 
 
 @lru_cache(maxsize=KEPT_MARKETS * 75)
@@ -209,22 +215,23 @@ def _cut_point(market: Market, point: Point) -> Measurement | None:
         lifetimes = cut_lifetimes(market)
         return measure.sample(market, point.model, burn_in=BURN_IN, lifetimes=lifetimes, rng=seed)
     try:
-        return _solved(market, point.model)
-    except ValueError:
+        return solved(market, point.model)
+    except InputError:
         if point.model == "gas":
             raise
         return None  # Without cancellation the gas may settle where the others do not.
 
 
-def _solved(market: Market, model: str) -> Measurement | None:
+def solved(market: Market, model: str) -> Measurement | None:
+    """None if the solver does not converge."""
     try:
         return measure.solve(market, model)
     except ArithmeticError:
         return None
 
 
-def _patch(cells: tuple[Cell, ...], results: Iterable[Measurement | None]) -> Patch:
-    numbers = np.full((2, len(cells), len(OBSERVABLES)), np.nan)
+def patch_of(cells: tuple[Cell, ...], results: Iterable[Measurement | None]) -> Patch:
+    numbers = np.full((2, len(cells), len(QUANTITIES)), np.nan)
     for index, result in enumerate(results):
         if result is not None:
             numbers[:, index] = [list(result.values.values()), list(result.errors.values())]

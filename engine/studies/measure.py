@@ -8,14 +8,18 @@ import numpy as np
 
 from engine import checks
 from engine.arrays import Counts, Floats
+from engine.errors import InputError
 from engine.market import Market, pair
-from engine.meanfield import stationary, trade_flow
+from engine.meanfield import fluctuations, stationary, survival_flow, trade_flow
+from engine.meanfield.steady import survival_solution
 from engine.observables import Tally, Trading, crossed_pairs, trading
 from engine.stochastic import Simulation
 from engine.stochastic.draws import Seed
 from engine.stochastic.simulation import MAX_EXPECTED_EVENTS
 
 OBSERVABLES = ("asks", "bids", "depth", "crossed_pairs", "spread", *Trading._fields, "distance")
+"""These are the columns of a sweep's file."""
+QUANTITIES = (*OBSERVABLES, "depth_sd")
 BATCHES = 10
 BURN_IN_RANGE, LIFETIMES_RANGE = (0.0, 1e6), (20.0, 1e6)
 """In lifetimes. A batch must outlast the book's memory, which is up to one lifetime."""
@@ -26,11 +30,13 @@ MAX_VALUES_PER_BATCH = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """`values` and `errors` are by the names in OBSERVABLES; NaN where there is no meaning.
+    """`values` and `errors` are by the names in QUANTITIES; NaN where there is no meaning.
 
     depth: orders a side, the mean of `asks` and `bids`.
     distance: the largest gap between a side's cumulative depth and that of the order-book
         equation, summed over the sides, as a share of the order book's orders.
+    depth_sd: the standard deviation of a side's total over time, as the root mean square of the
+        two sides'. Of the equations, only `solve_with_noise` gives it.
     """
 
     values: dict[str, float]
@@ -42,13 +48,25 @@ class Measurement:
 
 def solve(market: Market, model: str = "gas") -> Measurement:
     """Measure the stationary state of an equation."""
-    settled = stationary(market, model)
-    book = np.array([settled.asks, settled.bids])
-    # Where orders match on arrival no book is crossed, although the two mean profiles overlap.
-    crossed = float(crossed_pairs(*book)) if model == "gas" else 0.0
-    tally = trade_flow(market, book[0], book[1], model)
+    if model == "survival":
+        solution = survival_solution(market)
+        book, tally = solution.book, survival_flow.trade_flow(solution)
+        crossed = survival_flow.crossed_pairs(solution)
+    else:
+        settled = stationary(market, model)
+        book = np.array([settled.asks, settled.bids])
+        # Where orders match on arrival no book is crossed, although the mean profiles overlap.
+        crossed = float(crossed_pairs(*book)) if model == "gas" else 0.0
+        tally = trade_flow(market, book[0], book[1], model)
     values = _observables(market, book, crossed, math.nan, tally, _order_book(market))
-    return Measurement(_named(values), dict.fromkeys(OBSERVABLES, math.nan), book)
+    return Measurement(_named(values, math.nan), dict.fromkeys(QUANTITIES, math.nan), book)
+
+
+def solve_with_noise(market: Market) -> Measurement:
+    """Measure the stationary gas, and its noise in the linear-noise approximation."""
+    noise, gas = fluctuations(market), solve(market)
+    depth_sd = math.hypot(noise.total_asks_sd, noise.total_bids_sd) / math.sqrt(2)
+    return replace(gas, values=gas.values | {"depth_sd": depth_sd})
 
 
 def sample(
@@ -68,21 +86,24 @@ def sample(
     snapshots = min(snapshots, MAX_VALUES_PER_BATCH // market.bins)
     moments = np.arange(1, snapshots + 1) / snapshots
     simulation.record(np.array([burn_in * lifetime]))
-    sums, tallies, books = [], [simulation.tally], []
+    sums, tallies, books, totals = [], [simulation.tally], [], []
     for batch in range(BATCHES):
         recorded = simulation.record((burn_in + (batch + moments) * stretch) * lifetime)
         books.append(recorded.mean(axis=1))
+        totals.append(recorded.sum(axis=2))
         sums.append((crossed_pairs(*recorded).mean(), *_spread_sums(recorded)))
         tallies.append(simulation.tally)
     trades = np.diff(np.array(tallies), axis=0)
     values, scatter = _jackknife(market, np.array(books), np.array(sums), trades)
-    errors = _named(scatter * _memory_factor(stretch))
+    memory = _memory_factor(stretch)
+    depth_sd, depth_sd_error = _depth_sd(np.array(totals), memory)
+    errors = _named(scatter * memory, depth_sd_error)
     # What was never seen is not known to be 0: one more sighting is always possible.
     arrivals = tallies[-1].since(tallies[0]).arrivals
     for name in ("asks", "bids", "depth", "crossed_pairs"):
         errors[name] = max(errors[name], 1 / (BATCHES * snapshots))
     errors["fill_rate"] = max(errors["fill_rate"], 2 / max(arrivals, 1))
-    return Measurement(_named(values), errors, np.mean(books, axis=0))
+    return Measurement(_named(values, depth_sd), errors, np.mean(books, axis=0))
 
 
 def events_per_lifetime(market: Market) -> float:
@@ -104,15 +125,19 @@ def as_order_book(market: Market) -> Market | None:
 
 def _check_settles(market: Market, lifetimes: float) -> None:
     if min(pair(market.delta)) < 1e-200:
-        raise ValueError(
+        raise InputError(
             "delta must be above 0 on both sides for a simulation to settle in a known time; "
-            f"got {market.delta}"
+            "got {delta}",
+            delta=str(market.delta),
         )
     events = lifetimes * events_per_lifetime(market)
     if events > MAX_EXPECTED_EVENTS:
-        raise ValueError(
-            f"expected events must be at most {MAX_EXPECTED_EVENTS:.0e}; got {events:.3g} for "
-            f"{lifetimes:g} lifetimes. Lower phi / delta or the lifetimes"
+        raise InputError(
+            "expected events must be at most {limit:.0e}; got {events:.3g} for {lifetimes:g} "
+            "lifetimes. Lower phi / delta or the lifetimes",
+            limit=MAX_EXPECTED_EVENTS,
+            events=events,
+            lifetimes=lifetimes,
         )
 
 
@@ -136,6 +161,17 @@ def _jackknife(market: Market, *batches: Floats) -> tuple[Floats, Floats]:
     partial = np.array([estimate(*parts) for parts in zip(*all_but_one, strict=True)])
     whole = estimate(*(part.mean(axis=0) for part in batches))
     return whole, np.sqrt((BATCHES - 1) * partial.var(axis=0))
+
+
+def _depth_sd(totals: Counts, memory: float) -> tuple[float, float]:
+    """From totals by [batch, side, snapshot]; with its standard error."""
+    swings = totals - totals.mean(axis=(0, 2), keepdims=True)
+    # The run's own mean has strayed too, and hides that much of the variance.
+    hidden = memory**2 * swings.mean(axis=2) ** 2 / (BATCHES - 1)
+    variances = ((swings**2).mean(axis=2) + hidden).mean(axis=1)
+    deviation = math.sqrt(variances.mean())
+    error = memory * variances.std(ddof=1) / math.sqrt(BATCHES)
+    return deviation, float(error / (2 * deviation)) if deviation else 0.0
 
 
 def _memory_factor(stretch: float) -> float:
@@ -176,11 +212,11 @@ def _order_book(market: Market) -> Floats | None:
 def _settled_order_book(market: Market) -> Floats | None:
     try:
         settled = stationary(market, "order-book")
-    except (ValueError, ArithmeticError):
+    except (InputError, ArithmeticError):
         return None  # The other observables stand without it.
     book = np.array([settled.asks, settled.bids])
     return book if book.sum() > 0 else None
 
 
-def _named(values: Floats) -> dict[str, float]:
-    return dict(zip(OBSERVABLES, values.tolist(), strict=True))
+def _named(observables: Floats, depth_sd: float) -> dict[str, float]:
+    return dict(zip(QUANTITIES, [*observables.tolist(), depth_sd], strict=True))

@@ -13,9 +13,12 @@ import numpy as np
 
 from engine import checks
 from engine.arrivals import DEGREES_RANGE, ArrivalLaw, Gaussian, StudentT
+from engine.errors import InputError
 from engine.market import BINS_RANGE, HALF_WIDTH, MAX_PSI_WIDTH, RANGES, SIZES, Market, pair
-from engine.meanfield.models import MODELS
+from engine.meanfield.models import STATIONARY_MODELS
+from engine.meanfield.steady import check_survival_bins
 from engine.presets import with_formality
+from engine.stochastic.inputs import MODELS as SIMULATED_MODELS
 from engine.studies.measure import BURN_IN_RANGE, LIFETIMES_RANGE
 
 MAX_RUNS = 100_000
@@ -28,7 +31,7 @@ PER_SIDE = ("phi", "delta", "lam", "offset", "arrival")
 SHARED = ("kappa", "psi", "shock", "sizes", "bins", "reference", "sigma")
 PARAMETERS = (*(f"{name}_{side}" for name in PER_SIDE for side in SIDES), *SHARED)
 LAWS: dict[str, ArrivalLaw] = {"gaussian": Gaussian(), "student-t": StudentT()}
-WORDS = {"sizes": SIZES, "arrival": tuple(LAWS), "model": MODELS, "method": METHODS}
+WORDS = {"sizes": SIZES, "arrival": tuple(LAWS), "model": STATIONARY_MODELS, "method": METHODS}
 AXES = (*PER_SIDE, *PARAMETERS, "degrees", "formality", "model", "method")
 
 
@@ -57,7 +60,8 @@ class Sweep:
     """Every combination of the `grid`'s values, applied to `market`.
 
     The grid's names are those in AXES. Unless it says otherwise the model is the gas, and each
-    point is solved once and simulated `replicates` times. Instant matching is only solved.
+    point is solved once and simulated `replicates` times. Instant matching and the survival
+    equation are only solved.
     """
 
     market: Market
@@ -81,14 +85,16 @@ class Sweep:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         if self.size == 0:
-            raise ValueError(
+            raise InputError(
                 "a sweep must have at least one run; got none. Each parameter needs a value, "
-                "and the model 'instant' needs the method 'theory'"
+                "and the models 'instant' and 'survival' need the method 'theory'"
             )
         if self.size > MAX_RUNS:
-            raise ValueError(
-                f"a sweep may have at most {MAX_RUNS:,} runs; got {self.size:,}. "
-                "Use fewer values or replicates"
+            raise InputError(
+                "a sweep may have at most {limit:,} runs; got {runs:,}. "
+                "Use fewer values or replicates",
+                limit=MAX_RUNS,
+                runs=self.size,
             )
         sigmas = [_checked("sigma", one, []) for one in self.grid.get("sigma", [self.market.sigma])]
         sigmas = [min(sigmas), max(sigmas)]
@@ -99,6 +105,8 @@ class Sweep:
             if name in self.grid
         }
         object.__setattr__(self, "grid", grid)
+        if set(grid["model"]) == {"survival"}:
+            check_survival_bins(min(grid.get("bins", [self.market.bins])))
 
     @property
     def size(self) -> int:
@@ -130,7 +138,7 @@ class Sweep:
     def _runs_of(self, model: str, method: str) -> int:
         if method == "theory":
             return 1
-        return 0 if model == "instant" else self.replicates
+        return self.replicates if model in SIMULATED_MODELS else 0
 
     def _seed(self, number: int) -> int:
         word = np.random.SeedSequence(self.seed, spawn_key=(number,)).generate_state(1, np.uint64)
@@ -167,7 +175,12 @@ def _columns(axis: str) -> tuple[str, ...]:
 def _check_independent(axes: list[str]) -> None:
     for one, other in itertools.combinations(axes, 2):
         if shared := sorted(set(_columns(one)) & set(_columns(other))):
-            raise ValueError(f"a grid cannot hold {one} and {other}: both set {shared[0]}")
+            raise InputError(
+                "a grid cannot hold {one} and {other}: both set {shared}",
+                one=one,
+                other=other,
+                shared=shared[0],
+            )
 
 
 def _checked(axis: str, value: object, sigmas: list[float]) -> Any:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from engine.arrivals import Gaussian, Histogram, StudentT
+from engine.errors import InputError
 from engine.studies import measure
 from engine.studies.sweep.plan import PARAMETERS, Run, digest
 
@@ -31,12 +32,16 @@ def failed_row(fingerprint: str, run: Run, reason: str) -> Row:
 def _measured_row(fingerprint: str, run: Run) -> Row:
     try:
         result = _measure(run)
-    except ValueError as error:
+    except InputError as error:
         return failed_row(fingerprint, run, str(error))
     except Exception as error:
         return failed_row(fingerprint, run, f"{type(error).__name__}: {error}")
     numbers = result.values | {f"{name}_se": error for name, error in result.errors.items()}
-    cells = {name: f"{value:.10g}" for name, value in numbers.items() if not math.isnan(value)}
+    cells = {
+        name: f"{value:.10g}"
+        for name, value in numbers.items()
+        if name in COLUMNS and not math.isnan(value)
+    }
     return _setting(fingerprint, run) | {"status": OK} | cells
 
 

@@ -7,7 +7,7 @@ import pytest
 from engine import PRESETS, Histogram, Market, stationary, with_formality
 from engine.studies import continuum
 from engine.studies.continuum import SIDE, Layer, Patch, Point
-from engine.studies.measure import OBSERVABLES, events_per_lifetime
+from engine.studies.measure import QUANTITIES, events_per_lifetime
 
 MARKET = Market(phi=15, delta=0.01, bins=40, sigma=2)
 
@@ -19,7 +19,7 @@ def filled(tasks, stride=1):
 
 
 def one_cell(value, error=math.nan):
-    numbers = (np.full((1, len(OBSERVABLES)), number) for number in (value, error))
+    numbers = (np.full((1, len(QUANTITIES)), number) for number in (value, error))
     return filled([lambda: Patch(((0, 0),), *numbers)])
 
 
@@ -66,7 +66,7 @@ def test_a_larger_market_gets_a_coarser_map_within_the_budget(size, stride):
 
 def test_a_coarse_layer_fills_each_cell_from_the_nearest_run():
     cells = tuple((row, column) for row in range(0, SIDE, 4) for column in range(0, SIDE, 4))
-    values = np.outer([column for _, column in cells], np.ones(len(OBSERVABLES)))
+    values = np.outer([column for _, column in cells], np.ones(len(QUANTITIES)))
     layer = filled([lambda: Patch(cells, values, values)], stride=4)
     assert layer.complete
     assert np.abs(layer.values("depth") - np.arange(SIDE)).max() == 2
