@@ -1,5 +1,5 @@
 # docker build -t market-continuum . && docker run --rm -p 8080:5006 market-continuum
-# Any Debian-like base with Python 3.11 to 3.13 and its venv module will do.
+# Any Debian-like base with Python 3.11 to 3.14 and its venv module will do.
 ARG BASE_IMAGE=python:3.11-slim-bookworm
 
 FROM ${BASE_IMAGE} AS build
@@ -23,10 +23,14 @@ RUN export PATH="/opt/venv/bin:$PATH" NUMBA_CACHE_DIR=/opt/kernels \
 
 FROM ${BASE_IMAGE}
 COPY --from=build /opt /opt
+# A new volume takes its owner from this folder. Group 0 is for platforms that choose the user.
+RUN install -d -o 10001 -g 0 -m 770 /data
+VOLUME /data
 ENV PATH=/opt/venv/bin:$PATH \
     HOME=/tmp \
     NUMBA_CACHE_DIR=/tmp/kernels \
     MARKET_CONTINUUM_ADDRESS=0.0.0.0 \
+    MARKET_CONTINUUM_DATA=/data \
     MARKET_CONTINUUM_WARM=1
 USER 10001:10001
 WORKDIR /tmp

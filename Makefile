@@ -1,34 +1,35 @@
 # Each target does its own set-up, in .venv.
 PYTHON ?= python3
-BIN := .venv/bin
+VENV := .venv
+BIN := $(VENV)/bin
 
-.PHONY: serve test lint benchmarks
+.PHONY: serve test lint benchmarks always
 
-serve: .venv/runtime-installed
+serve: $(VENV)/runtime-installed
 	$(BIN)/python -m dashboard.cli serve $(ARGS)
 
-test: .venv/dev-installed
+test: $(VENV)/dev-installed
 	$(BIN)/python -m tests.browser.install
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
-lint: .venv/dev-installed
+lint: $(VENV)/dev-installed
 	$(BIN)/ruff check . .ci
 	$(BIN)/ruff format --check . .ci
 	$(BIN)/mypy
 
-benchmarks: .venv/dev-installed
+benchmarks: $(VENV)/dev-installed
 	$(BIN)/python -m tests.browser.install
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[peers]"
 	$(BIN)/python -m benchmarks $(ARGS)
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+# The environment is made again if it is broken, or if PYTHON is given and names another Python.
+$(VENV)/pyvenv.cfg: always
+	@$(PYTHON) deploy/environment.py $(VENV) $(if $(filter file,$(origin PYTHON)),--any)
 
-.venv/runtime-installed: requirements.txt pyproject.toml | $(BIN)/python
+$(VENV)/runtime-installed: requirements.txt pyproject.toml $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt --editable .
 	touch $@
 
-.venv/dev-installed: requirements-dev.txt .venv/runtime-installed
+$(VENV)/dev-installed: requirements-dev.txt $(VENV)/runtime-installed
 	$(BIN)/python -m pip install --quiet --requirement requirements-dev.txt
 	touch $@

@@ -15,7 +15,8 @@ from deploy.trials import Process, output
 from tests.browser.harness import ROOT
 
 # buildah has no --read-only, so this does its work: $1 is the root and $2 the user. The tmpfs has
-# Docker's default options, and the command becomes process 1, as it does there.
+# Docker's default options, and the command becomes process 1, as it does there. A second tmpfs
+# stands for the volume.
 _READ_ONLY = """
 root=$1 user=$2; shift 2
 mount --bind "$root" "$root"
@@ -23,6 +24,7 @@ mount -o remount,bind,ro "$root"
 mount -t proc proc "$root/proc"
 mount --rbind /dev "$root/dev"
 mount -t tmpfs -o rw,noexec,nosuid,nodev tmpfs "$root/tmp"
+mount -t tmpfs -o "uid=${user%:*}" tmpfs "$root/data"
 exec chroot --userspec="$user" "$root" "$@"
 """
 

@@ -86,6 +86,8 @@ def try_case(browser: Browser, case: Case) -> None:
         if case.read_only:
             written = subprocess.run(box.inside("touch", "/var/tmp/x"), capture_output=True)
             check(b"Read-only" in written.stderr, "the root is read-only", written.stderr)
+        in_data = box.inside("sh", "-c", 'touch "$MARKET_CONTINUUM_DATA/x"')
+        check(_passes(in_data), "the image's user can write in its data folder")
         check(not _passes(box.health_check), "the health check fails while nothing is served")
         with Process(box.command) as run:
             seconds = run.wait_until_alive(f"http://{local}{path}")

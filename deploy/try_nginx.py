@@ -55,6 +55,7 @@ def main() -> None:
         routes = Routes(folder / "routes.log")
         try_stickiness(browser, routes)
         try_the_wrong_replica(browser, routes)
+        try_rooms(browser, routes)
         try_links(browser)
         tour(browser, URL)
         try_losing_a_replica(browser, routes, replicas)
@@ -112,6 +113,16 @@ def try_stickiness(browser: Browser, routes: Routes) -> None:
         len(viewers) == len(PORTS),
         f"viewers from one address spread over the replicas, and stay there: {dict(viewers)}",
     )
+
+
+def try_rooms(browser: Browser, routes: Routes) -> None:
+    with new_viewer(browser) as context:
+        page = context.new_page()
+        for code in ("ACDE", "BCDE", "acde", "bcde"):
+            page.goto(f"{URL}liveness?room={code}")
+    reached = routes.replicas("/liveness", 200)[-4:]
+    wanted = [f"127.0.0.1:{port}" for port in PORTS * 2]
+    check(reached == wanted, "a room's first letter chooses the replica", reached)
 
 
 def try_links(browser: Browser) -> None:
