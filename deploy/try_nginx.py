@@ -118,7 +118,7 @@ def try_stickiness(browser: Browser, routes: Routes) -> None:
 def try_rooms(browser: Browser, routes: Routes) -> None:
     with new_viewer(browser) as context:
         page = context.new_page()
-        for code in ("ACDE", "BCDE", "acde", "bcde"):
+        for code in ("BDFGHJ", "CDFGHJ", "bdfghj", "cdfghj"):
             page.goto(f"{URL}liveness?room={code}")
     reached = routes.replicas("/liveness", 200)[-4:]
     wanted = [f"127.0.0.1:{port}" for port in PORTS * 2]
