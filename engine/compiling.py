@@ -66,6 +66,14 @@ class _NoFolderError(Exception):
     pass
 
 
+class _HomeLocator(caching.UserWideCacheLocator):
+    def ensure_cache_path(self) -> None:
+        # With no home, or an empty XDG_CACHE_HOME, numba would trust the current folder.
+        if not Path(self.get_cache_path()).is_absolute():
+            raise FileNotFoundError("this user has no cache folder")
+        super().ensure_cache_path()
+
+
 class _PrivateLocator(caching.InTreeCacheLocator):
     """The last resort, after NUMBA_CACHE_DIR, the package's folder and the user's cache folder."""
 
@@ -83,7 +91,12 @@ class _PrivateLocator(caching.InTreeCacheLocator):
 
 
 class _Files(caching.CompileResultCacheImpl):
-    _locator_classes = (*caching.CompileResultCacheImpl._locator_classes, _PrivateLocator)
+    _locator_classes = (
+        caching.UserProvidedCacheLocator,
+        caching.InTreeCacheLocator,
+        _HomeLocator,
+        _PrivateLocator,
+    )
 
     def __init__(self, function: Any, digest: str) -> None:
         self.digest = digest

@@ -86,10 +86,10 @@ def without_folders(install):
 
 @needs_users
 def test_a_user_with_no_folder_gets_a_private_one_or_no_cache(install):
-    variables = without_folders(install)
+    variables = without_folders(install) | {"XDG_CACHE_HOME": ""}
     assert printed(install, **variables) == ["1", "0"]
     (private,) = variables["TMPDIR"].iterdir()
-    assert len(list(private.rglob("*.nb?"))) == 2
+    assert len(list(private.rglob("*.nb?"))) == len(list(install.parent.rglob("*.nb?"))) == 2
     private.chmod(0o777)
     assert printed(install, **variables) == ["1", "0"]
 
