@@ -1,116 +1,82 @@
-"""Assembles a new tab: the template, the live plots, and a slot for each other page."""
+"""Answers a request for the page: its HTML, and the session that its script connects to."""
 
-import base64
-import importlib
 import sys
-from functools import cache, partial
-from types import ModuleType
+from functools import cache
+from typing import Any
+from urllib.parse import urlencode
 
-import jinja2
+import bokeh
 import panel as pn
-from bokeh.document import Document
-from bokeh.models import CustomJS
+from markupsafe import Markup
 
-from dashboard import admission, controls, links, presets, requests, theme
-from dashboard.files import ASSETS, asset_text
-from dashboard.jobs import Job
-from dashboard.pages.live import embedded_plots
-from dashboard.scenario import MAX_FILE_BYTES
-from dashboard.session import Session
-from dashboard.state import PAGES
-from dashboard.viewer import Viewer
+from dashboard import scripts
+from dashboard.core import admission, links, templates, translation
+from dashboard.core.files import PACKAGE
+from dashboard.core.navigation import PAGES
+from dashboard.core.session import Session
+from dashboard.core.state import State
+from dashboard.core.viewer import described
+from dashboard.tab import Tab
+from dashboard.ui import shell, theme
+from dashboard.ui.stage import plots
 
-STYLES = ("controls", "shell", "live", "strip", "phone")
-SCRIPTS = (
-    *("numbers", "link", "controls", "ranges", "history", "depth", "plots"),
-    *("readouts", "stage", "pictures", "dialogs", "main"),
-)
+STYLES = ("ui/*.css", "ui/*/*.css", "pages/*/*.css")
+TOKEN_ONLY_KEY = "_token"
+"""A page that has lost its connection asks for a new session, and nothing else, with this key."""
 # Each time the event loop does I/O it must win the GIL back from any busy thread.
 SWITCH_SECONDS = 0.001
 
 
 def prepare() -> None:
     """Build what all viewers share, so that the first of them does not wait for it."""
-    _template("page.html")
+    shell.head(*STYLES)
+    shell.body(translation.language(translation.SOURCE))
+    plots.stage_figure()
 
 
 def serve_viewer() -> None:
     """Fill the current session's document: with the dashboard or, past the limit, an apology."""
     document = pn.state.curdoc
     assert document is not None, "start the dashboard with `panel serve app.py`"
-    document.title = "Market Continuum"
+    arguments = {key: values[-1] for key, values in pn.state.session_args.items() if values}
+    state = State()
+    links.restore(state, urlencode(arguments))
+    browsers = translation.preferred(str(pn.state.headers.get("Accept-Language", "")))
+    language = translation.language(browsers if state.lang == "auto" else state.lang)
+    variables = document.template_variables
+    variables.update(state=state, language=language, head=shell.head(*STYLES))
     if not admission.has_room():
-        document.template = _template("full.html")
+        document.template = templates.load("ui/shell/full.html")
+        variables["body"] = templates.render("ui/shell/apology.html", language, logo=shell.logo())
         return
     sys.setswitchinterval(SWITCH_SECONDS)
-    viewer = Viewer(Session(document))
-    query = {
-        key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
-    }
-    for problem in links.restore(viewer.state, query):
-        viewer.notify(problem)
-    page = pn.Template(_template("page.html"))
-    page.add_variable("state", viewer.state.param.values())
-    for name in PAGES[1:]:
-        page.add_panel(name, _PageSlot(name, viewer).column)
-    with document.models.freeze():
-        page.server_doc(document, title=document.title, location=False)
-        _connect(document, viewer)
-
-
-def _connect(document: Document, viewer: Viewer) -> None:
-    channel = viewer.session.channel
-    document.add_root(channel)
-    channel.on_change("request", lambda attr, old, new: requests.handle(viewer, new))
-    # The page recovers by reloading its URL, which also survives a restart of the server.
-    document.config.update(reconnect_session=False, notify_connection_status=False)
-    for event in ("document_ready", "connection_lost"):
-        announce = f"dispatchEvent(new CustomEvent('{event}', {{detail: channel}}))"
-        document.js_on_event(event, CustomJS(args={"channel": channel}, code=announce))
-    document.on_event("connection_lost", lambda event: viewer.close())
-    document.on_session_destroyed(lambda context: viewer.close())
-
-
-class _PageSlot:
-    """Builds a page when it is first opened, so that a viewer pays only for what it looks at."""
-
-    def __init__(self, name: str, viewer: Viewer) -> None:
-        self.column = pn.Column(sizing_mode="stretch_width", margin=0)
-        self._name, self._viewer, self._opened = name, viewer, False
-        viewer.state.param.watch(self._open, ["page", "loaded"])
-
-    def _open(self, *_: object) -> None:
-        if self._viewer.state.page == self._name and not self._opened:
-            self._opened = True
-            # In a thread, since importing HoloViews or pandas would stall every live stream.
-            load = partial(importlib.import_module, f"dashboard.pages.{self._name}")
-            self._viewer.jobs.start([load], self._build)
-
-    def _build(self, job: Job) -> None:
-        if job.succeeded:
-            module: ModuleType = job.results[0]
-            self.column.objects = [module.build(self._viewer)]
-            self._viewer.state.built = [*self._viewer.state.built, self._name]
-        elif job.ended:
-            self._opened = False
-            self._viewer.notify(f"The {self._name} page could not be opened: {job.error}.")
+    Tab(Session(document), returning=TOKEN_ONLY_KEY in arguments)
+    variables.update(_scripts())
+    if TOKEN_ONLY_KEY in arguments:
+        document.template = templates.load("ui/shell/token.html")
+        return
+    document.template = templates.load("ui/shell/page.html")
+    opening = {"state": described(state), "language": language.for_scripts}
+    variables.update(body=shell.body(language), pages=PAGES, opening=_settings() | opening)
 
 
 @cache
-def _template(name: str) -> jinja2.Template:
-    logo = base64.b64encode(asset_text("logo.svg").encode()).decode()
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(ASSETS / "templates"), auto_reload=False, trim_blocks=True
-    )
-    environment.globals.update(
-        controls=controls,
-        presets={name: preset.label for name, preset in presets.MENU.items()},
-        max_scenario_bytes=MAX_FILE_BYTES,
-        pages=PAGES,
-        theme=theme,
-        plots=embedded_plots(),
-        logo=f"data:image/svg+xml;base64,{logo}",
-        styles="".join(asset_text(f"styles/{style}.css") for style in STYLES),
-        scripts="".join(asset_text(f"scripts/{script}.js") for script in SCRIPTS),
-    )
-    return environment.get_template(name)
+def _scripts() -> dict[str, Any]:
+    addresses = [scripts.ROUTE + name for name in scripts.Scripts.__javascript_modules__]
+    return {
+        "release": scripts.digest(),
+        "import_map": {"imports": {one: f"{one}?v={scripts.digest()}" for one in addresses}},
+        "loader": Markup((PACKAGE / "ui/shell/loader.js").read_text(encoding="utf-8")),
+    }
+
+
+@cache
+def _settings() -> dict[str, Any]:
+    return {
+        "bokeh": f"static/js/bokeh.min.js?v={bokeh.__version__}",
+        "route": scripts.ROUTE,
+        "release": scripts.digest(),
+        "modules": scripts.Scripts.__javascript_modules__,
+        "staged": [name for name, entry in PAGES.items() if entry.shows_stage],
+        "palettes": theme.PALETTES,
+    }

@@ -1,1 +1,1 @@
-"""What every page stands on. It imports nothing from the rest of the dashboard."""
+"""What every page stands on: a tab's session and state, links, jobs and translation."""

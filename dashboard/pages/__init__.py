@@ -1,1 +1,1 @@
-"""One module a page. Each but Live has `build(viewer)`, called when it is first opened."""
+"""One folder a page. dashboard/core/navigation.py lists them."""

@@ -1,0 +1,1 @@
+"""The Live page: the stage, with every control beside it."""

@@ -1,0 +1,1 @@
+"""What pages share to be seen: the shell, the theme, figures and the live stage."""
