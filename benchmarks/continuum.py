@@ -18,10 +18,10 @@ from bokeh.document.events import DocumentPatchedEvent
 from bokeh.protocol import Protocol
 
 from dashboard.pages import continuum as page
-from dashboard.scenario import OPENING_MARKET
-from dashboard.session import Session
+from dashboard.core.scenario import OPENING_MARKET
+from dashboard.core.session import Session
 from dashboard.shell import SWITCH_SECONDS
-from dashboard.viewer import Viewer
+from dashboard.core.viewer import Viewer
 from engine import Market
 from engine.studies import continuum, measure
 

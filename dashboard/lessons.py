@@ -10,10 +10,16 @@ from functools import lru_cache
 from pathlib import Path
 from urllib.parse import parse_qsl
 
-from dashboard import links
-from dashboard.files import ASSETS
-from dashboard.scenario import MARKET_KEYS, RUN_KEYS, Scenario, in_setting_order, with_value
-from dashboard.state import checked_for_live
+from dashboard.core import links
+from dashboard.core.files import ASSETS
+from dashboard.core.scenario import (
+    MARKET_KEYS,
+    RUN_KEYS,
+    Scenario,
+    in_setting_order,
+    playable,
+    with_value,
+)
 from engine import checks, with_formality
 
 VERSION = "1"
@@ -211,7 +217,7 @@ def _with_settings(scenario: Scenario, line: str) -> Scenario:
             scenario = replace(scenario, market=with_formality(scenario.market, value))
         else:
             scenario = with_value(scenario, key, value)
-    return checked_for_live(scenario)
+    return playable(scenario)
 
 
 def _settings(line: str) -> dict[str, str]:

@@ -6,10 +6,10 @@ from typing import Any
 from bokeh.resources import Resources
 from markupsafe import Markup
 
-from dashboard import theme
-from dashboard.files import asset_text
+from dashboard.core.files import asset_text
 from dashboard.plots import paper_cards
 from dashboard.plots.paper_texts import CITATION, PROFILE_GAP
+from dashboard.ui import theme
 from engine.studies.paper import EXPERIMENTS
 from engine.studies.paper.comparisons import percent
 from engine.studies.paper.records import Figure, Plot

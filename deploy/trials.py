@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import Browser, BrowserContext, sync_playwright
 from playwright.sync_api import TimeoutError as PageTimeout
 
-from dashboard.state import PAGES
+from dashboard.core.state import PAGES
 from tests.browser.harness import QUIET_FLAGS, ROOT, installed_chromium
 from tests.browser.tab import Tab
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from dashboard import cli, scenario
+from dashboard import cli
+from dashboard.core import scenario
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from dashboard import scenario as scenarios
-from dashboard.scenario import MARKET_KEYS, MAX_FILE_BYTES, STARTS, Scenario
+from dashboard.core import scenario as scenarios
+from dashboard.core.controls import CONTROLS
+from dashboard.core.scenario import MARKET_KEYS, MAX_FILE_BYTES, Scenario
 from engine import PRESETS, Market
 from engine.market import SIZES
 
@@ -49,7 +50,9 @@ def add_market_options(parser: argparse.ArgumentParser, with_run: bool = True) -
         help="gaussian or student-t:DEGREES; a histogram comes from a scenario file",
     )
     if with_run:
-        group.add_argument("--start", choices=STARTS, help="the book at time 0 (default: empty)")
+        group.add_argument(
+            "--start", choices=CONTROLS["start"].objects, help="the book at time 0 (default: empty)"
+        )
         group.add_argument("--seed", metavar="N", type=int, help="for random numbers (default: 1)")
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from tqdm import tqdm
 
 from dashboard.cli.output import replacing, write_csv
-from dashboard.scenario import SEED_RANGE
+from dashboard.core.controls import CONTROLS, checked
 from engine import checks
 from engine.stochastic.ensemble import MAX_WORKERS
 
@@ -41,7 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    seed = checks.whole_number("--seed", arguments.seed, *SEED_RANGE)
+    seed = checked(CONTROLS["seed"], arguments.seed, "--seed")
     workers = checks.whole_number("--workers", arguments.workers, 1, MAX_WORKERS)
     folder: Path = arguments.out
     if folder.exists() and not folder.is_dir():

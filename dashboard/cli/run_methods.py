@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashboard.scenario import Scenario
+from dashboard.core.scenario import Scenario
 from engine import Market, checks, integrate, stationary
 from engine.arrays import Floats
 from engine.errors import InputError

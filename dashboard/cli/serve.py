@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from dashboard import admission
+from dashboard.core import admission
 from dashboard.server import launch, settings
 from dashboard.server.settings import Settings
 

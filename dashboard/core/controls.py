@@ -172,7 +172,10 @@ def checked(declared: Any, value: Any, name: str = "") -> Any:
     if isinstance(declared, param.Selector):
         return checks.choice(name, value, declared.objects)
     if isinstance(declared, param.Boolean):
-        return checks.choice(name, str(int(value)) if type(value) is bool else value, ("0", "1")) == "1"
+        return (
+            checks.choice(name, str(int(value)) if type(value) is bool else value, ("0", "1"))
+            == "1"
+        )
     if isinstance(declared, param.String):
         return str(value)[: declared.metadata["longest"]]
     check = checks.whole_number if isinstance(declared, param.Integer) else checks.number

@@ -162,12 +162,17 @@ def _law_to_values(law: Any) -> dict[str, Any]:
 
 def _law_from_values(values: Any) -> Any:
     if not isinstance(values, dict):
-        raise InputError('arrival must be like {{"law": "gaussian"}}; got {got}', got=checks.brief(values))
+        raise InputError(
+            'arrival must be like {{"law": "gaussian"}}; got {got}', got=checks.brief(values)
+        )
     name = checks.choice(phrase("arrival law"), values.get("law"), LAWS)
     arguments = {key: value for key, value in values.items() if key != "law"}
     needed = sorted(field.name for field in fields(LAWS[name]))
     if sorted(arguments) != needed:
         raise InputError(
-            "the {name} arrival law takes {needed}; got {got}", name=name, needed=str(needed), got=checks.brief(sorted(arguments))
+            "the {name} arrival law takes {needed}; got {got}",
+            name=name,
+            needed=str(needed),
+            got=checks.brief(sorted(arguments)),
         )
     return LAWS[name](**arguments)

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Callable, Coroutine, Hashable
 from typing import Any
 
-from bokeh.core.properties import Bytes, String
+from bokeh.core.properties import Bytes, Nullable, String
 from bokeh.document import Document
 from bokeh.model import DataModel
 
@@ -23,7 +23,7 @@ class Channel(DataModel):
     """
 
     request = String()
-    messages = Bytes(default=b"")
+    messages = Nullable(Bytes)
 
 
 class Session:

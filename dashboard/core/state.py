@@ -22,6 +22,8 @@ class State(param.Parameterized):
         default=None, objects=list(controls.MAIN), doc="The sliders shown in embed mode."
     )
     lang: Any = param.Selector(objects=["auto", *translation.CODES])
+    room = param.String(doc="The code of a game's room.", metadata={"longest": 20})
+    view: Any = param.Selector(objects=["averages", "orders"], doc="What the stage shows.")
     quotes = param.Boolean(doc="Whether the depth plot shows the best bid and ask.")
 
 

@@ -12,10 +12,10 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from dashboard import controls, lessons, widgets
-from dashboard.files import asset_text
+from dashboard.core.files import asset_text
 from dashboard.lessons import Catalogue, Lesson, Step
-from dashboard.scenario import OPENING_MARKET
-from dashboard.viewer import Viewer
+from dashboard.core.scenario import OPENING_MARKET
+from dashboard.core.viewer import Viewer
 from engine import checks
 
 LETTERS = "abcdef"

@@ -12,10 +12,10 @@ from bokeh.models.layouts import Spacer
 from markupsafe import Markup
 
 from dashboard import widgets
-from dashboard.jobs import Job
+from dashboard.core.jobs import Job
 from dashboard.plots import paper_cards
 from dashboard.plots.paper_texts import CARDS, CITATION, PROFILE_GAP
-from dashboard.viewer import Viewer
+from dashboard.core.viewer import Viewer
 from engine.studies.paper import EXPERIMENTS
 from engine.studies.paper.records import Experiment, Figure
 

@@ -11,7 +11,7 @@ from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.models import CustomJSTickFormatter, HoverTool, SaveTool
 
 from dashboard.plots import holoviews
-from dashboard.theme import Palette
+from dashboard.ui.theme import Palette
 
 TICK_CODE = """
 const value = log ? +(10 ** tick).toPrecision(2) : tick, size = Math.abs(value);

@@ -6,7 +6,7 @@ import holoviews as hv
 import numpy as np
 
 from dashboard.plots.continuum_base import POINT, SEGMENT, LayeredPlot, bars, outline
-from dashboard.theme import LIGHT, Palette
+from dashboard.ui.theme import LIGHT, Palette
 from engine import Market
 from engine.arrays import Floats
 from engine.market import sides

@@ -8,7 +8,7 @@ from bokeh.models import BasicTicker, CustomJSHover
 from bokeh.palettes import Viridis256, interp_palette
 
 from dashboard.plots.continuum_base import POINT, TICK_CODE, LayeredPlot, tick_formatter
-from dashboard.theme import DARK, LIGHT, Palette
+from dashboard.ui.theme import DARK, LIGHT, Palette
 from engine import PRESETS, Market, with_formality
 from engine.arrays import Floats
 from engine.studies.continuum import LOG_KAPPAS, PSI_SIGMAS, SIDE, Layer, place

@@ -14,7 +14,7 @@ from dashboard.plots.continuum_base import (
     outline,
     tick_formatter,
 )
-from dashboard.theme import LIGHT, Palette
+from dashboard.ui.theme import LIGHT, Palette
 from engine.arrays import Floats
 
 HEIGHT = 280

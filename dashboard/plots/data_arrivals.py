@@ -7,7 +7,7 @@ import numpy as np
 from bokeh.models import CustomJSTickFormatter, NumeralTickFormatter
 from scipy import special
 
-from dashboard.theme import LIGHT
+from dashboard.ui.theme import LIGHT
 from engine.arrays import Floats
 from engine.data.calibration import Calibration, Prices
 from engine.data.measurement import Measurement

@@ -5,7 +5,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from dashboard.plots.data_arrivals import framed
-from dashboard.theme import LIGHT
+from dashboard.ui.theme import LIGHT
 from engine.data.likelihood import DROP
 from engine.data.trades import Trading
 

@@ -14,7 +14,7 @@ from bokeh.document import Document
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from dashboard.plots.style import PRESENTING_TYPE_PIXELS, TYPE_PIXELS, style_figure
-from dashboard.theme import DARK, FONT, LIGHT, Palette
+from dashboard.ui.theme import DARK, FONT, LIGHT, Palette
 
 _ROLES = {colour: role for palette in (LIGHT, DARK) for role, colour in palette._asdict().items()}
 _COLOURED = ("line_color", "fill_color", "hatch_color", "text_color")

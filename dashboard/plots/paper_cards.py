@@ -15,11 +15,11 @@ from bokeh.embed import json_item
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
-from dashboard.files import ASSETS, asset_text
+from dashboard.core.files import ASSETS, asset_text
 from dashboard.plots import paper_figures, paper_texts
 from dashboard.plots.holoviews import render
 from dashboard.plots.style import PRESENTING_TYPE_PIXELS, TYPE_PIXELS, style_figure
-from dashboard.theme import LIGHT
+from dashboard.ui.theme import LIGHT
 from engine.studies.paper import annealing
 from engine.studies.paper.comparisons import percent
 from engine.studies.paper.records import Check, Experiment, Figure, Plot

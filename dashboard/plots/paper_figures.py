@@ -5,7 +5,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from dashboard.theme import LIGHT
+from dashboard.ui.theme import LIGHT
 from engine.arrays import Floats
 from engine.studies.paper.records import Curve, Plot
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dashboard.scenario import Scenario
+from dashboard.core.scenario import Scenario
 from engine.studies.paper import annealing, formal, informal, order_book, small
 
 CITATION = (

@@ -15,7 +15,7 @@ from tornado.ioloop import IOLoop
 from tornado.iostream import IOStream
 from tornado.web import OutputTransform, RequestHandler
 
-from dashboard import admission
+from dashboard.core import admission
 from dashboard.core.internals import EventLoopHandler
 from dashboard.server import page, routes
 from dashboard.server.settings import Settings

@@ -6,8 +6,7 @@ import logging
 import os
 import socket
 
-from dashboard import admission
-from dashboard.core import addresses
+from dashboard.core import addresses, admission
 from dashboard.server import network, stopping
 from dashboard.server.settings import Settings
 

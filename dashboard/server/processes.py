@@ -18,7 +18,7 @@ from collections import deque
 from functools import partial
 from typing import NamedTuple, NoReturn
 
-from dashboard import admission
+from dashboard.core import admission
 from dashboard.server import stopping, worker
 from dashboard.server.routing import Router
 from dashboard.server.settings import Settings

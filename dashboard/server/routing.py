@@ -9,7 +9,7 @@ from collections import deque
 
 from bokeh.util.token import get_token_payload
 
-from dashboard.admission import SECONDS_TO_ARRIVE
+from dashboard.core.admission import SECONDS_TO_ARRIVE
 from dashboard.core.internals import token_fits
 from dashboard.server.application import PROCESS_KEY
 from dashboard.server.sockets import MAX_TOKEN_BYTES

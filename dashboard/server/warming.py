@@ -4,11 +4,11 @@ import asyncio
 import gc
 import importlib
 import logging
-import pkgutil
 from collections.abc import Callable
 
-from dashboard import pages, shell
-from dashboard.live import kernels
+from dashboard import shell
+from dashboard.core.navigation import PAGES
+from dashboard.ui.stage import kernels
 
 log = logging.getLogger(__name__)
 
@@ -20,8 +20,8 @@ def before_viewers(every_page: bool) -> None:
     kernels.warm_up()
     if every_page:
         compile_every_kernel()
-        for page in pkgutil.iter_modules(pages.__path__):
-            importlib.import_module(f"{pages.__name__}.{page.name}")
+        for page in PAGES:
+            importlib.import_module(f"dashboard.pages.{page}.view")
     importlib.import_module("dashboard.server.application")
     shell.prepare()
     _freeze()

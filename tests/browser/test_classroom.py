@@ -9,8 +9,8 @@ import segno
 from PIL import Image
 from playwright.sync_api import expect
 
-from dashboard import theme
-from dashboard.scenario import from_json
+from dashboard.ui import theme
+from dashboard.core.scenario import from_json
 from tests.browser.harness import Server
 from tests.browser.tab import MODEL
 

@@ -3,7 +3,7 @@ import math
 import pytest
 from playwright.sync_api import expect
 
-from dashboard.theme import DARK
+from dashboard.ui.theme import DARK
 from engine import Market, stationary
 
 FIGURES = 19

@@ -6,8 +6,9 @@ from urllib.parse import parse_qsl
 import pytest
 from playwright.sync_api import expect
 
-from dashboard import lessons, links
-from dashboard.state import State
+from dashboard import lessons
+from dashboard.core import links
+from dashboard.core.state import State
 from tests.browser.harness import Server
 
 LESSONS = lessons.catalogue().lessons

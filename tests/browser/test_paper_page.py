@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from dashboard.cli import main
-from dashboard.theme import DARK, LIGHT
+from dashboard.ui.theme import DARK, LIGHT
 from engine.studies import paper
 from engine.studies.paper import small
 from tests.browser.tab import Tab

@@ -1,6 +1,6 @@
 """The dashboard with a worker that breaks at ψ = 13."""
 
-from dashboard.live.run import Run
+from dashboard.ui.stage.run import Run
 from dashboard.shell import serve_viewer
 
 

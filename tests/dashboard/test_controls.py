@@ -1,7 +1,7 @@
 import pytest
 
-from dashboard import controls, presets
-from dashboard.scenario import Scenario
+from dashboard.core import controls, presets
+from dashboard.core.scenario import Scenario
 from engine import PRESETS
 
 

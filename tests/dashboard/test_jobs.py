@@ -7,8 +7,8 @@ import time
 from functools import partial
 
 from dashboard import turns
-from dashboard.jobs import WORKERS, Jobs
-from dashboard.session import Session
+from dashboard.core.jobs import WORKERS, Jobs
+from dashboard.core.session import Session
 
 
 class Unlocked(Session):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from dashboard import lessons
-from dashboard.files import ASSETS
+from dashboard.core.files import ASSETS
 from tests.dashboard.lessons.audit import NUMBER, Audit, plain, read
 from tests.dashboard.lessons.claims import CLAIMS
 

@@ -8,10 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dashboard import lessons, links
+from dashboard import lessons
+from dashboard.core import links
 from dashboard.pages import learn
-from dashboard.scenario import Scenario
-from dashboard.state import State
+from dashboard.core.scenario import Scenario
+from dashboard.core.state import State
 from engine import Market, StudentT
 
 HERE = Path(__file__).parent

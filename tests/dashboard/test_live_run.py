@@ -7,10 +7,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from dashboard.live import exports, frames, run
-from dashboard.live.averages import CHECKPOINTS, RecentSums
-from dashboard.live.run import Run
-from dashboard.scenario import Scenario
+from dashboard.ui.stage import exports, frames, run
+from dashboard.ui.stage.averages import CHECKPOINTS, RecentSums
+from dashboard.ui.stage.run import Run
+from dashboard.core.scenario import Scenario
 from engine import StudentT, integrate, simulate
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dashboard.cli import main, run_methods
-from dashboard.scenario import Scenario, to_json
+from dashboard.core.scenario import Scenario, to_json
 from engine import PRESETS, Market, StudentT, integrate, simulate, stationary
 from engine.stochastic import simulate_agents
 from engine.stochastic.ensemble import ensemble

@@ -7,7 +7,7 @@ import logging
 import pytest
 from tornado.websocket import WebSocketClosedError
 
-from dashboard.live.stream import UNSEEN_FRAMES
+from dashboard.ui.stage.stream import UNSEEN_FRAMES
 from dashboard.server.sockets import is_worth_logging
 from tests.browser.harness import Server
 from tests.socket_client import PATIENCE_SECONDS, Client, Full

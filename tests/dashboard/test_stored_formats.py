@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dashboard import links, presets
-from dashboard.scenario import MAX_FILE_BYTES, Scenario, from_json, to_json
-from dashboard.state import State
+from dashboard.core import links, presets
+from dashboard.core.scenario import MAX_FILE_BYTES, Scenario, from_json, to_json
+from dashboard.core.state import State
 from engine import Histogram, Market, StudentT
 
 STORED = Path(__file__).parent / "stored"

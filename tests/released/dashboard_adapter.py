@@ -5,12 +5,13 @@ import json
 from dataclasses import asdict
 from urllib.parse import parse_qsl
 
-from dashboard import lessons, links
-from dashboard import scenario as scenarios
+from dashboard import lessons
+from dashboard.core import links
+from dashboard.core import scenario as scenarios
 from dashboard.cli import main, serve
-from dashboard.live import exports
-from dashboard.live.run import Run
-from dashboard.state import State
+from dashboard.ui.stage import exports
+from dashboard.ui.stage.run import Run
+from dashboard.core.state import State
 
 SERVE = ["-m", "dashboard.cli", "serve"]
 

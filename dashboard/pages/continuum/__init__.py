@@ -8,7 +8,7 @@ from dashboard.pages.continuum.cut import Cut
 from dashboard.pages.continuum.easel import Easel
 from dashboard.pages.continuum.maps import Maps
 from dashboard.pages.continuum.temperature import Temperature
-from dashboard.viewer import Viewer
+from dashboard.core.viewer import Viewer
 
 
 def build(viewer: Viewer) -> pn.Column:

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from dashboard import widgets
-from dashboard.jobs import Job
+from dashboard.core.jobs import Job
 from dashboard.pages.continuum import words
 from dashboard.pages.continuum.easel import Easel, Work, grid
 from dashboard.plots.continuum_cut import CUT_HEIGHT, PROFILE_HEIGHT, CutPlot, ProfilePlot, Series
-from dashboard.viewer import Viewer
+from dashboard.core.viewer import Viewer
 from engine import Market
 from engine.arrays import Floats
 from engine.studies import continuum, measure

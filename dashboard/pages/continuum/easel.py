@@ -13,10 +13,10 @@ from bokeh.models import Column
 from bokeh.models.ui.panes import Pane
 
 from dashboard import turns, widgets
-from dashboard.jobs import Job
+from dashboard.core.jobs import Job
 from dashboard.plots.continuum_base import LayeredPlot
-from dashboard.theme import Palette
-from dashboard.viewer import Viewer
+from dashboard.ui.theme import Palette
+from dashboard.core.viewer import Viewer
 
 Plot = TypeVar("Plot", bound=LayeredPlot)
 Look = tuple[Palette, bool]

@@ -10,11 +10,11 @@ import panel as pn
 from bokeh.events import Tap
 
 from dashboard import widgets
-from dashboard.jobs import Job
+from dashboard.core.jobs import Job
 from dashboard.pages.continuum import words
 from dashboard.pages.continuum.easel import Easel, Look, Work, grid
 from dashboard.plots.continuum_map import GAP_LIMIT, HEIGHT, MapPlot
-from dashboard.viewer import Viewer
+from dashboard.core.viewer import Viewer
 from engine import Market
 from engine.arrays import Floats
 from engine.studies import continuum, measure

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dashboard import widgets
-from dashboard.jobs import Job
+from dashboard.core.jobs import Job
 from dashboard.pages.continuum import words
 from dashboard.pages.continuum.easel import Easel, Work, grid
 from dashboard.plots.continuum_temperature import HEIGHT, TemperaturePlot
-from dashboard.viewer import Viewer
+from dashboard.core.viewer import Viewer
 from engine import PRESETS, Market
 from engine.studies import continuum
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import jinja2
 
-from dashboard.files import asset_text
+from dashboard.core.files import asset_text
 from dashboard.pages.data.upload import CHUNK_BYTES
 from engine.data import conventions, report, source, vocabulary, wording
 from engine.data.measurement import Measurement

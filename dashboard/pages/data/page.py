@@ -10,13 +10,13 @@ import panel as pn
 from bokeh.models.widgets.inputs import TextInput
 
 from dashboard import widgets
-from dashboard.files import asset_text
-from dashboard.jobs import Job
+from dashboard.core.files import asset_text
+from dashboard.core.jobs import Job
 from dashboard.pages.data.analysis import Analysis, Options, analyse
 from dashboard.pages.data.markup import part
 from dashboard.pages.data.upload import Upload
 from dashboard.plots.holoviews import restyle
-from dashboard.viewer import Viewer
+from dashboard.core.viewer import Viewer
 from engine import checks
 from engine.data.samples import SAMPLES, sample_file
 from engine.data.vocabulary import ROLES

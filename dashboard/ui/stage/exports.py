@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from dashboard.ui.stage.run import Run
 from dashboard.core.scenario import MARKET_KEYS, Scenario
+from dashboard.ui.stage.run import Run
 from engine import Market
 from engine.market import pair
 

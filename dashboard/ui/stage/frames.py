@@ -10,6 +10,7 @@ from dashboard.ui.stage.run import Run, Samples, pace
 from engine import Market
 from engine.meanfield import trade_flow
 from engine.observables import Tally, crossed_pairs, mean_sizes, spread, trading
+from engine.stochastic.layout import RECENT_TRADES
 
 LEVELS = 2**16 - 1
 SAMPLES_A_SECOND, BINS_A_SECOND = 24, 16_000
@@ -39,7 +40,8 @@ def packed(market: Market, books: ArrayLike) -> dict[str, Any]:
 
 def frame(run: Run, samples: Samples, since: float, most_trades: int) -> dict[str, Any]:
     averaged, crossed, tally = run.averages()
-    trades = np.transpose(run.simulation.recent_trades(most_trades))
+    trades = np.transpose(run.simulation.recent_trades(RECENT_TRADES))
+    trades = trades[trades[:, 0] > since]
     return {
         "pace": pace(run.scenario),
         "times": samples.times,
@@ -47,7 +49,7 @@ def frame(run: Run, samples: Samples, since: float, most_trades: int) -> dict[st
         # Exact, since the last one is what a new connection carries on from.
         "books": samples.books.astype(np.min_scalar_type(samples.books.max())),
         "curves": packed(run.market, (*averaged, *run.predicted)),
-        "trades": trades[trades[:, 0] > since],
+        "trades": trades[:: len(trades) // max(most_trades, 1) + 1],
         "readouts": _readouts(run, samples.totals[-1].tolist(), crossed, tally),
     }
 

@@ -79,7 +79,9 @@ class Run:
             self.agreement = self._new_agreement()
 
     def aim(self, seconds: float, samples: int) -> None:
-        self._times = self.time + np.arange(1, samples + 1) * (seconds * pace(self.scenario) / samples)
+        self._times = self.time + np.arange(1, samples + 1) * (
+            seconds * pace(self.scenario) / samples
+        )
         self._books: list[Counts] = []
         self._tallies: list[Floats] = []
         self._predictions: list[Floats] = []

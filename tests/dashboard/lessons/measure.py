@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from dashboard.live import frames
-from dashboard.live.run import Run
+from dashboard.ui.stage import frames
+from dashboard.ui.stage.run import Run
 from engine import stationary
 from engine.market import sides
 from engine.observables import crossed_pairs, mean_sizes, trading

@@ -148,7 +148,7 @@ def test_a_signal_ends_it_while_kernels_compile(tmp_path, processes, number):
 
 @needs_posix
 def test_sigterm_ends_it_while_a_job_runs():
-    endless = "import time; from dashboard import jobs; jobs._POOL.submit(time.sleep, 600)"
+    endless = "import time; from dashboard.core import jobs; jobs._POOL.submit(time.sleep, 600)"
     with Server(serve_after(endless), path="/") as running:
         assert_stops(running, running.process.terminate)
 

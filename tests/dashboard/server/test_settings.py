@@ -6,7 +6,7 @@ import os
 import pytest
 from bokeh.util.token import generate_jwt_token
 
-from dashboard import admission
+from dashboard.core import admission
 from dashboard.cli import main, serve
 from dashboard.server.application import PROCESS_KEY
 from dashboard.server.routing import Router
