@@ -1,5 +1,5 @@
 # docker build -t market-continuum . && docker run --rm -p 8080:5006 market-continuum
-# Any Debian-like base with Python 3.11 to 3.14 and its venv module will do.
+# Any Debian-like base with Python 3.11 to 3.15 and its venv module will do.
 ARG BASE_IMAGE=python:3.11-slim-bookworm
 
 FROM ${BASE_IMAGE} AS build

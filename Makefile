@@ -1,21 +1,28 @@
-# Each target does its own set-up, in .venv.
+# Each target does its own set-up, in .venv. Only test and lint need Node.
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: serve test lint benchmarks always
+.PHONY: serve test test-both-stacks lint benchmarks always
 
 serve: $(VENV)/runtime-installed
 	$(BIN)/python -m dashboard.cli serve $(ARGS)
 
-test: $(VENV)/dev-installed
+test: $(VENV)/dev-installed node_modules/installed
+	npm test --silent
 	$(BIN)/python -m tests.browser.install
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
-lint: $(VENV)/dev-installed
+# Only the tests that concern Panel and Bokeh, for an environment with their other release.
+test-both-stacks: $(VENV)/dev-installed
+	$(BIN)/python -m tests.browser.install
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m both_stacks $(ARGS)
+
+lint: $(VENV)/dev-installed node_modules/installed
 	$(BIN)/ruff check . .ci
 	$(BIN)/ruff format --check . .ci
 	$(BIN)/mypy
+	npm run --silent lint
 
 benchmarks: $(VENV)/dev-installed
 	$(BIN)/python -m tests.browser.install
@@ -32,4 +39,9 @@ $(VENV)/runtime-installed: requirements.txt pyproject.toml $(VENV)/pyvenv.cfg
 
 $(VENV)/dev-installed: requirements-dev.txt $(VENV)/runtime-installed
 	$(BIN)/python -m pip install --quiet --requirement requirements-dev.txt
+	touch $@
+
+node_modules/installed: package.json package-lock.json
+	@command -v npm > /dev/null || { echo "The scripts' checks need Node 20 or later." >&2; exit 1; }
+	npm ci --silent
 	touch $@

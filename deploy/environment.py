@@ -13,7 +13,7 @@ import sysconfig
 import venv
 from pathlib import Path
 
-OLDEST, NEWEST, NEWEST_ON_INTEL_MAC = (3, 11), (3, 14), (3, 13)
+OLDEST, NEWEST, NEWEST_ON_INTEL_MAC = (3, 11), (3, 15), (3, 13)
 IDENTITY = "import sys; print(sys.version, sys.base_prefix)"
 
 

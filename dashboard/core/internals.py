@@ -11,7 +11,6 @@ from collections.abc import Callable, Mapping
 
 from bokeh.application.handlers import CodeHandler
 from bokeh.document import Document
-from panel.io.resources import LOCAL_DIST
 from tornado.web import RequestHandler
 
 _PACKED_PAYLOAD = "__bk__zlib_"
@@ -29,14 +28,6 @@ def requests_in_progress() -> list[RequestHandler]:
 def take_over(handler: RequestHandler, ours: Mapping[type, type]) -> None:
     """Let our subclass finish a request that one of Panel's handlers has begun."""
     handler.__class__ = ours.get(type(handler), type(handler))
-
-
-def keep_styles_local(document: Document) -> None:
-    """Panel takes a component's styles from its CDN unless this undocumented variable is set.
-
-    Panel sets it only as it writes a page, which is never for a session that a websocket starts.
-    """
-    document.template_variables["dist_url"] = LOCAL_DIST
 
 
 def token_fits(token: str, limit: int) -> bool:

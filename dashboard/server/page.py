@@ -8,15 +8,12 @@ import panel as pn
 from bokeh.document import Document
 from panel.io.server import DocHandler
 
-from dashboard.core import internals
-
 POLICY = (
     "default-src 'self'; "
-    # Panel runs a component's module from a blob, and Bokeh compiles its CustomJS models.
-    "script-src 'self' 'nonce-{nonce}' blob: 'unsafe-eval'; "
+    "script-src 'self' 'nonce-{nonce}'; "
     # Bokeh writes style elements into each shadow root, and cannot give them a nonce.
     "style-src 'self' 'unsafe-inline'; "
-    "img-src 'self' data: blob:; connect-src 'self' data: blob:; "
+    "img-src 'self' data: blob:; "
     "object-src 'none'; base-uri 'none'; form-action 'self'"
 )
 """It has no `frame-ancestors`, so that any course page can frame the dashboard."""
@@ -32,7 +29,6 @@ def isolate(document: Document) -> None:
     """
     pn.state.rel_path = None
     pn.config.theme = "default"  # type: ignore[misc]
-    internals.keep_styles_local(document)
     document.template_variables["nonce"] = _NONCE_MARK
 
 

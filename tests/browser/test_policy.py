@@ -1,4 +1,4 @@
-"""A JSComponent under the Content-Security-Policy, with two processes and a prefix."""
+"""A page of modules under the Content-Security-Policy, with two processes and a prefix."""
 
 import os
 
@@ -20,7 +20,7 @@ PLANT = """() => new Promise((resolve) => {
 @pytest.mark.parametrize(
     ("serve", "option"), [(panel_serve, "--num-procs"), (our_serve, "--processes")]
 )
-def test_a_component_answers_in_a_frame_and_a_planted_script_is_refused(chromium, serve, option):
+def test_a_page_answers_in_a_frame_and_a_planted_script_is_refused(chromium, serve, option):
     with serve(option, PROCESSES) as server, chromium.new_context() as context:
         page, complaints = context.new_page(), []
         # Another origin, with no policy of its own, stands for a course page.
@@ -34,7 +34,7 @@ def test_a_component_answers_in_a_frame_and_a_planted_script_is_refused(chromium
         page.on("pageerror", lambda error: complaints.append(str(error)))
         page.set_content(f'<iframe src="{server.url.rstrip("/")}/"></iframe>')
         frame = page.frames[1]
-        frame.wait_for_function("document.title === 'heard hello'", polling=50)
+        expect(frame.locator("body")).to_have_attribute("data-answer", "heard hello")
         expect(frame.locator("#facts")).to_have_css("color", "rgb(1, 2, 3)")
         assert [text for text in complaints if "favicon" not in text] == []
         assert frame.evaluate(PLANT) == "inline"

@@ -10,7 +10,7 @@ from deploy import environment
     ("version", "system", "needed"),
     [
         ((3, 11), "linux-x86_64", None),
-        ((3, 14), "macosx-14.0-arm64", None),
+        ((3, 15), "macosx-14.0-arm64", None),
         ((3, 13), "macosx-10.13-x86_64", None),
         ((3, 14), "macosx-10.15-x86_64", "3.11 to 3.13 on an Intel Mac"),
         ((3, 10), "win-amd64", "this is 3.10"),

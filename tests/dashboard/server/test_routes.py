@@ -23,7 +23,7 @@ pytestmark = pytest.mark.both_stacks
 
 MARK = 'http://localhost/marked" data-marked="1'
 LINK = urlencode({"bokeh-absolute-url": MARK, "bokeh-session-id": "chosen", "seed": "1"})
-COMPONENT = "/a/components/tests.dashboard.server.probe/Probe"
+COMPONENT = "/a/components/tests.dashboard.server.probe/Files"
 GZIP = {"Accept-Encoding": "gzip, br"}
 
 
@@ -104,7 +104,7 @@ def test_each_page_has_its_own_nonce_and_is_compressed(server):
         policy = headers["Content-Security-Policy"]
         (nonce,) = set(re.findall(r'<script nonce="([^"]+)"', gzip.decompress(body).decode()))
         scripts = re.search("script-src ([^;]*)", policy)[1]
-        assert f"'nonce-{nonce}'" in scripts and "unsafe-inline" not in scripts
+        assert f"'nonce-{nonce}'" in scripts and "unsafe" not in scripts
         assert policy.startswith("default-src 'self';") and headers["Cache-Control"] == "no-store"
         nonces.add(nonce)
     assert len(nonces) == 2
@@ -221,7 +221,6 @@ def test_a_token_is_bounded_and_decides_no_address(server):
         )
         document = await answer(link, message())
         assert '"here"' in document and "marked" not in document
-        assert '"url":"static/' in document and '"url":"http' not in document
         link.close()
         large = generate_jwt_token("b", extra_payload={"a": " " * sockets.MAX_TOKEN_BYTES})
         for token in (large, "broken"):

@@ -1,4 +1,4 @@
-"""A page of one JSComponent in place of the dashboard, so that a server starts in a moment."""
+"""A page of one model in place of the dashboard, so that a server starts in a moment."""
 
 import asyncio
 import sys
@@ -7,26 +7,34 @@ from types import SimpleNamespace
 
 import jinja2
 import panel as pn
-from panel.custom import JSComponent
+from bokeh.core.properties import String
+from bokeh.model import DataModel
 
 from dashboard.core.addresses import class_addresses
 
-SOURCE = """{% from macros import embed %}<!DOCTYPE html>
+SOURCE = """<!DOCTYPE html>
 <title>Probe</title><link rel="icon" href="data:,">
+<link rel="stylesheet" href="components/{{ module }}/Files/css/probe.css">
 <pre id="facts">{{ facts | tojson }}</pre>
-{{ embed(roots[0]) }}<link rel="stylesheet" href="components/{{ module }}/Probe/css/probe.css">
-{{ (bokeh_js ~ plot_script) | replace("<script", '<script nonce="' ~ nonce ~ '"') }}
+<script src="static/js/bokeh.min.js"></script>
+<script nonce="{{ nonce }}">window.session = {"token": {{ docs[0].token | tojson }}}</script>
+<script type="module" src="components/{{ module }}/Files/__javascript_modules__/main.js"></script>
+<a href="{{ dist_url }}">Where Panel would load from</a>
+<p>{{ "Tornado compresses a page from one kilobyte up. " * 20 }}</p>
 """
 TEMPLATE = jinja2.Environment(loader=jinja2.BaseLoader()).from_string(SOURCE, {"module": __name__})
 
 
-class Probe(JSComponent):
-    __javascript_modules__ = ["main.js", "words.js"]  # noqa: RUF012
-    css = ["probe.css"]  # noqa: RUF012
-    _esm = "export function render({model}) { return window.probe(model) }"
+class Files:
+    __javascript_modules__ = ("main.js", "words.js")
+    css = ("probe.css",)
 
-    def _handle_msg(self, message):
-        self._send_msg(f"heard {message}")
+
+class Probe(DataModel):
+    # Bokeh 3.9 fails on a model whose top package, like `tests`, has no file.
+    __view_module__ = "dashboard"
+    request = String()
+    answer = String()
 
 
 def serve_viewer():
@@ -39,8 +47,8 @@ def serve_viewer():
         "keys": sorted(pn.state.session_args),
         "obstacle": class_addresses().obstacle,
     }
-    model = Probe().get_root(document)
-    model.tags = [pn.state.rel_path or "here"]
+    model = Probe(tags=[pn.state.rel_path or "here"])
+    model.on_change("request", lambda attr, old, new: model.update(answer=f"heard {new}"))
     document.add_root(model)
 
 

@@ -1,8 +1,9 @@
-import { GREETING } from "./words.js";
+import {GREETING} from "./words.js";
 
-window.probe = (model) => {
-  model.on("msg:custom", (answer) => {
-    document.title = answer;
-  });
-  model.send_msg(GREETING);
-};
+const {pull_session} = Bokeh.require("client/connection");
+const address = `ws://${location.host}${location.pathname.replace(/\/$/, "")}/ws`;
+const [model] = (await pull_session(address, window.session.token)).document.roots();
+model.properties.answer.change.connect(() => {
+  document.body.dataset.answer = model.answer;
+});
+model.request = GREETING;
