@@ -27,12 +27,12 @@ export function forgetDocument(document) {
 /** The data of an image glyph. @param {Uint32Array | Float64Array} values @param {number[]} shape */
 export function image(values, shape) {
   const dtype = values instanceof Uint32Array ? "uint32" : "float64";
-  return bokeh().require("core/util/ndarray").ndarray(values, { dtype, shape });
+  return bokeh().require("core/util/ndarray").ndarray(values, {dtype, shape});
 }
 
 /** A view of a plot that is in no document, for an export. @param {any} plot */
 export function buildView(plot) {
-  return bokeh().require("core/build_views").build_view(plot, { parent: null });
+  return bokeh().require("core/build_views").build_view(plot, {parent: null});
 }
 
 /**

@@ -1,9 +1,9 @@
 // The one channel to the server: `ask` an action, or listen `on` a kind of message.
 // After a drop it opens a new session by itself, greets it, and asks again what went unanswered.
 
-import { forgetDocument, openSession } from "./bokeh.js";
-import { phrase } from "./translation.js";
-import { decode } from "./wire.js";
+import {forgetDocument, openSession} from "./bokeh.js";
+import {phrase} from "./translation.js";
+import {decode} from "./wire.js";
 
 const QUIET_MILLISECONDS = 1500;
 const ANSWER_MILLISECONDS = 2500;
@@ -47,7 +47,7 @@ export function on(kind, listener) {
  */
 export function ask(name, value = null) {
   return new Promise((resolve, reject) => {
-    const request = { name, value, sent: 0, resolve, reject };
+    const request = {name, value, sent: 0, resolve, reject};
     unanswered.set(++serial, request);
     if (session) sendRequest(serial, request);
   });
@@ -60,7 +60,7 @@ export function tell(name, value = null) {
 
 /** Connects with the page's own token, and keeps a connection from then on. */
 export function connect() {
-  on("answer", ({ serial, value, error }) => {
+  on("answer", ({serial, value, error}) => {
     const request = unanswered.get(serial);
     unanswered.delete(serial);
     if (error === undefined) request?.resolve(value);
@@ -112,7 +112,7 @@ function sessionTag(page) {
 /** A proxy routes by the room, so every request of ours names it. */
 function routingQuery() {
   const room = new URLSearchParams(location.search).get("room");
-  return room ? String(new URLSearchParams({ room })) : "";
+  return room ? String(new URLSearchParams({room})) : "";
 }
 
 /** @param {string} token */
@@ -187,7 +187,10 @@ function wantsSession() {
 }
 
 async function reconnect() {
-  const options = { cache: /** @type {const} */ ("no-store"), signal: AbortSignal.timeout(TOKEN_MILLISECONDS) };
+  const options = {
+    cache: /** @type {const} */ ("no-store"),
+    signal: AbortSignal.timeout(TOKEN_MILLISECONDS),
+  };
   const reply = fetch(`${location.pathname}?_token=1&${routingQuery()}`, options);
   const html = await reply.then((answer) => answer.text()).catch(() => "");
   const tag = sessionTag(new DOMParser().parseFromString(html, "text/html"));

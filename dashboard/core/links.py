@@ -36,7 +36,7 @@ _NOT_OURS = re.compile(
 
 
 def to_query(state: State) -> str:
-    """Every key of the scenario is written, so that a link never depends on a release's defaults."""
+    """The whole scenario is written, so that a link never depends on a release's defaults."""
     query = {"v": VERSION, "page": state.page} | _scenario_texts(state.scenario)
     for name in _LINKED:
         if (value := getattr(state, name)) != CHOICES[name].default:

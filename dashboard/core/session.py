@@ -32,7 +32,7 @@ class Session:
     def __init__(self, document: Document) -> None:
         self.closed = False
         self._context = document.session_context
-        self._channel = Channel(name="channel")
+        self._channel: Any = Channel(name="channel")
         self._outbox: dict[Hashable, tuple[str, Any]] = {}
         self._writing = False
         self._tasks: set[asyncio.Task[Any]] = set()
@@ -46,7 +46,6 @@ class Session:
     def listen(self, receive: Callable[[str], object], end: Callable[[], object]) -> None:
         """Bokeh may call from any thread, so each call is handed to the event loop here."""
         document = self._channel.document
-        assert document is not None
         call = asyncio.get_running_loop().call_soon_threadsafe
 
         def on_end(_: object) -> None:

@@ -1,6 +1,6 @@
 // The viewer's state, as the server last described it, and the one way to change it.
 
-import { ask, on } from "./channel.js";
+import {ask, on} from "./channel.js";
 
 const MOVE_MILLISECONDS = 60;
 

@@ -1,6 +1,6 @@
 // The reader's language, as translation.py sends it.
 
-import { formatNumber, parseTyped } from "./numbers.js";
+import {formatNumber, parseTyped} from "./numbers.js";
 
 /**
  * @typedef {object} Language
@@ -10,7 +10,7 @@ import { formatNumber, parseTyped } from "./numbers.js";
  */
 
 /** @type {Language} */
-export let language = { code: "en", marks: { ".": ".", ",": "," }, messages: {} };
+export let language = {code: "en", marks: {".": ".", ",": ","}, messages: {}};
 
 /** @param {Language} chosen */
 export function useLanguage(chosen) {
@@ -32,7 +32,7 @@ export function phrase(template, values = {}) {
 export function plural(one, many, count, values = {}) {
   const form = count === 1 ? 0 : 1;
   const template = language.messages[one]?.[form] || [one, many][form];
-  return filled(template, { count: number(count, "count"), ...values });
+  return filled(template, {count: number(count, "count"), ...values});
 }
 
 /** @param {number | null} value @param {import("./numbers.js").Style} style */
@@ -55,10 +55,15 @@ export function readNumber(text) {
   const value = parseTyped(text, decimal === ownDecimal ? decimal : null);
   if (value === "ambiguous") {
     const [whole, part] = [text.replace(/[.,]/, ""), `${text.trim().replace(/[.,]/, decimal)}0`];
-    throw new Error(phrase("“{text}” can be read in two ways. Write {whole} or {part}", { text, whole, part }));
+    throw new Error(phrase("“{text}” can be read in two ways. Write {whole} or {part}", {text, whole, part}));
   }
   if (value === "no number") {
-    throw new Error(phrase("“{text}” is not a number. Write it like {example} or 1e-3", { text, example: number(2.5) }));
+    throw new Error(
+      phrase("“{text}” is not a number. Write it like {example} or 1e-3", {
+        text,
+        example: number(2.5),
+      }),
+    );
   }
   return value;
 }

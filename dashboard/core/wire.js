@@ -17,7 +17,7 @@ export function decode(bytes) {
   const length = new DataView(bytes).getUint32(0, true);
   return JSON.parse(new TextDecoder().decode(new Uint8Array(bytes, 4, length)), (_, value) => {
     if (!value?.$array) return value;
-    const [type, offset, size] = /** @type {[keyof TYPES, number, number]} */ (value.$array);
+    const [type, offset, size] = /** @type {[keyof typeof TYPES, number, number]} */ (value.$array);
     return new TYPES[type](bytes, 4 + length + offset, size);
   });
 }

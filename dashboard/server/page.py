@@ -10,7 +10,8 @@ from panel.io.server import DocHandler
 
 POLICY = (
     "default-src 'self'; "
-    "script-src 'self' 'nonce-{nonce}'; "
+    # The page itself evaluates nothing, but tools that drive it do, such as Playwright's waits.
+    "script-src 'self' 'nonce-{nonce}' 'unsafe-eval'; "
     # Bokeh writes style elements into each shadow root, and cannot give them a nonce.
     "style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data: blob:; "

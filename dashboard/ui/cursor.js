@@ -1,7 +1,7 @@
 // Values under the pointer, and a cursor on every plot that shares an axis with it.
 // Both are plain elements over the plots, so that moving them repaints nothing.
 
-import { byId } from "./dom.js";
+import {byId} from "./dom.js";
 
 /** @typedef {(x: number, y: number) => string[]} Describe the lines to show at a point */
 
@@ -17,23 +17,27 @@ export class Cursor {
   constructor(figure, signal) {
     this.figure = figure;
     this.lines = figure.elements.map((element) =>
-      ["x", "y"].map((axis) => element.appendChild(Object.assign(document.createElement("i"), { className: `cursor ${axis}`, hidden: true }))),
+      ["x", "y"].map((axis) =>
+        element.appendChild(Object.assign(document.createElement("i"), {className: `cursor ${axis}`, hidden: true})),
+      ),
     );
-    const options = { signal, capture: true };
+    const options = {signal, capture: true};
     for (const [place, element] of figure.elements.entries()) {
       const plot = figure.plots[place];
-      let pressed = { x: Number.NaN, y: Number.NaN };
+      let pressed = {x: Number.NaN, y: Number.NaN};
       /** @type {Record<string, (event: PointerEvent) => void>} */
       const listeners = {
-        pointermove: (event) => event.pointerType !== "touch" && this.#move({ plot, element, event }),
+        pointermove: (event) => event.pointerType !== "touch" && this.#move({plot, element, event}),
         pointerleave: (event) => event.pointerType !== "touch" && event.target === element && this.#move(null),
         pointerdown: (event) => {
-          pressed = { x: event.x, y: event.y };
+          pressed = {x: event.x, y: event.y};
         },
         pointerup: (event) => {
-          const onPlot = event.composedPath().some((node) => /** @type {Element} */ (node).classList?.contains("bk-events"));
+          const onPlot = event
+            .composedPath()
+            .some((node) => /** @type {Element} */ (node).classList?.contains("bk-events"));
           if (!onPlot || !(Math.hypot(event.x - pressed.x, event.y - pressed.y) < 6)) return;
-          this.#move({ plot, element, event });
+          this.#move({plot, element, event});
           const point = this.#point();
           if (point) this.tap[plot.name]?.(point.x, point.y);
         },
@@ -60,11 +64,18 @@ export class Cursor {
     this.#at = at;
     const point = this.#point();
     const texts = (at && point && this.describe[at.plot.name]?.(point.x, point.y)) || [];
-    const values = new Map(at && point && texts.length ? [[at.plot.x_range, point.x], [at.plot.y_range, point.y]] : []);
+    const values = new Map(
+      at && point && texts.length
+        ? [
+            [at.plot.x_range, point.x],
+            [at.plot.y_range, point.y],
+          ]
+        : [],
+    );
     for (const [place, plot] of this.figure.plots.entries()) {
       const frame = this.figure.view(plot.name)?.frame;
       if (!frame) continue;
-      const { left, top, width, height } = frame.bbox;
+      const {left, top, width, height} = frame.bbox;
       const [x, y] = [frame.x_scale.compute(values.get(plot.x_range)), frame.y_scale.compute(values.get(plot.y_range))];
       placeLine(this.lines[place][0], frame.bbox.contains(x, top), x, top, 1, height);
       placeLine(this.lines[place][1], frame.bbox.contains(left, y), left, y, width, 1);
@@ -77,7 +88,7 @@ export class Cursor {
     if (!this.#at || !frame) return null;
     const box = this.#at.element.getBoundingClientRect();
     const [x, y] = [this.#at.event.x - box.left, this.#at.event.y - box.top];
-    return frame.bbox.contains(x, y) ? { x: frame.x_scale.invert(x), y: frame.y_scale.invert(y) } : null;
+    return frame.bbox.contains(x, y) ? {x: frame.x_scale.invert(x), y: frame.y_scale.invert(y)} : null;
   }
 }
 
@@ -89,7 +100,7 @@ function placeLine(line, shown, ...[left, top, width, height]) {
 
 /** @param {string[]} texts @param {PointerEvent | undefined} event */
 function showValues(texts, event) {
-  const tip = byId("values") ?? document.body.appendChild(Object.assign(document.createElement("p"), { id: "values" }));
+  const tip = byId("values") ?? document.body.appendChild(Object.assign(document.createElement("p"), {id: "values"}));
   tip.hidden = texts.length === 0;
   if (!event || tip.hidden) return;
   tip.textContent = texts.join("\n");

@@ -25,7 +25,7 @@ export function listen(type, selector, listener) {
 /** @param {string} name @param {BlobPart} content */
 export function saveFile(name, content) {
   const url = URL.createObjectURL(new Blob([content]));
-  Object.assign(document.createElement("a"), { href: url, download: name }).click();
+  Object.assign(document.createElement("a"), {href: url, download: name}).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
 
@@ -37,7 +37,7 @@ export function inSight(element) {
       observer.disconnect();
       resolve();
     };
-    const observer = new IntersectionObserver(look, { rootMargin: "300px" });
+    const observer = new IntersectionObserver(look, {rootMargin: "300px"});
     observer.observe(element);
   });
 }
@@ -49,7 +49,7 @@ export function inSight(element) {
  * @param {Element} element @param {string} html
  */
 export function morph(element, html) {
-  const { content } = Object.assign(document.createElement("template"), { innerHTML: html });
+  const {content} = Object.assign(document.createElement("template"), {innerHTML: html});
   morphChildren(element, content);
 }
 

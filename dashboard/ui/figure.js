@@ -1,8 +1,8 @@
 // Shows a figure of figures.py in the viewer's theme and language, and fills its sources.
 
-import { bokeh, forgetDocument, readDocument, rewriteTicks } from "../core/bokeh.js";
-import { language, withLocalMarks } from "../core/translation.js";
-import { Cursor } from "./cursor.js";
+import {bokeh, forgetDocument, readDocument, rewriteTicks} from "../core/bokeh.js";
+import {language, withLocalMarks} from "../core/translation.js";
+import {Cursor} from "./cursor.js";
 
 const PRESENTING_SCALE = 17 / 13;
 /** Zoom and pan from the keyboard: [scale, right, up]. @type {Record<string, number[]>} */
@@ -65,7 +65,9 @@ export class Figure {
     /** @type {any[]} */
     this.plots = this.document.roots();
     /** @type {HTMLElement[]} */
-    this.elements = this.plots.map((plot) => /** @type {any} */ (container.querySelector(`[data-plot="${plot.name}"]`)));
+    this.elements = this.plots.map(
+      (plot) => /** @type {any} */ (container.querySelector(`[data-plot="${plot.name}"]`)),
+    );
     for (const [place, plot] of this.plots.entries()) this.#listenTo(plot, this.elements[place]);
     this.cursor = new Cursor(this, this.#listening.signal);
     shown.add(this);
@@ -88,12 +90,12 @@ export class Figure {
     if (last?.length === madeFrom.length && last.every((one, place) => Object.is(one, madeFrom[place]))) return;
     this.#filledFrom.set(name, madeFrom);
     // Bokeh would otherwise compare the old data with the new, value by value.
-    this.models[name].setv({ data: makeData() }, { check_eq: false });
+    this.models[name].setv({data: makeData()}, {check_eq: false});
   }
 
   /** Fills a `label` of figures.py. @param {string} name @param {number[]} x @param {number[]} y @param {string[]} text */
   label(name, x, y, text) {
-    this.fill(name, [...x, ...y, ...text], () => ({ x, y, text }));
+    this.fill(name, [...x, ...y, ...text], () => ({x, y, text}));
   }
 
   restyle() {
@@ -104,11 +106,11 @@ export class Figure {
     const restyled = (built) => {
       if (typeof built === "number") return scaled(built);
       if (Array.isArray(built)) return built.map(restyled);
-      if (typeof built !== "string") return built?.value ? { ...built, value: restyled(built.value) } : built;
+      if (typeof built !== "string") return built?.value ? {...built, value: restyled(built.value)} : built;
       const pixels = /^\d+px$/.test(built) ? `${scaled(Number.parseInt(built, 10))}px` : null;
       return colours.get(built) ?? words.get(built) ?? pixels ?? built;
     };
-    for (const [model, name, built] of this.#built) model.setv({ [name]: restyled(built) });
+    for (const [model, name, built] of this.#built) model.setv({[name]: restyled(built)});
     this.onRestyle();
   }
 
@@ -130,13 +132,13 @@ export class Figure {
       if (right || scale !== 1) move(plot.x_range, scale, right);
       if (up || scale !== 1) move(plot.y_range, scale, up);
     };
-    element.addEventListener("keydown", nudge, { signal: this.#listening.signal });
+    element.addEventListener("keydown", nudge, {signal: this.#listening.signal});
   }
 }
 
 /** Scales a range about its middle, and shifts it by a share of its length. @param {any} range @param {number} scale @param {number} shift */
 function move(range, scale, shift) {
-  const { start, end } = range;
+  const {start, end} = range;
   const [middle, half] = [(start + end) / 2 + shift * (end - start), (scale * (end - start)) / 2];
-  range.setv({ start: middle - half, end: middle + half });
+  range.setv({start: middle - half, end: middle + half});
 }

@@ -10,13 +10,12 @@ from bokeh.core.json_encoder import serialize_json
 from bokeh.document import Document
 from bokeh.models import (
     BoxZoomTool,
-    ColorBar,
     ColumnDataSource,
-    Legend,
     PanTool,
     ResetTool,
     WheelZoomTool,
 )
+from bokeh.models.annotations.legends import ColorBar, Legend
 from bokeh.plotting import figure
 
 from dashboard.core import translation
@@ -44,7 +43,7 @@ def source(name: str, *columns: str) -> ColumnDataSource:
 def new_plot(name: str, x_label: Phrase, y_label: Phrase, **options: Any) -> Any:
     """A plot that fills its element, with the tools that all of ours have."""
     zoom = BoxZoomTool()
-    defaults = {
+    defaults: dict[str, Any] = {
         "sizing_mode": "stretch_both",
         "tools": [zoom, PanTool(), WheelZoomTool(), ResetTool()],
         "active_drag": zoom,

@@ -1,7 +1,7 @@
 // Short messages in the corner of the page.
 
-import { phrase } from "../core/translation.js";
-import { byId } from "./dom.js";
+import {phrase} from "../core/translation.js";
+import {byId} from "./dom.js";
 
 const MOST_SHOWN = 5;
 
@@ -9,7 +9,10 @@ const MOST_SHOWN = 5;
 export function notify(text) {
   const notices = byId("notices");
   const notice = document.createElement("p");
-  const close = Object.assign(document.createElement("button"), { className: "small", textContent: phrase("Dismiss") });
+  const close = Object.assign(document.createElement("button"), {
+    className: "small",
+    textContent: phrase("Dismiss"),
+  });
   notice.append(text, close);
   close.addEventListener("click", () => notice.remove());
   for (const other of [...notices.children]) if (other.textContent === notice.textContent) other.remove();
@@ -20,5 +23,5 @@ export function notify(text) {
 
 /** @param {Error} error */
 export function notifyRefusal(error) {
-  notify(phrase("Not changed: {reason}.", { reason: error.message }));
+  notify(phrase("Not changed: {reason}.", {reason: error.message}));
 }

@@ -1,6 +1,6 @@
 // Draws the QR code of a link.
 
-import { ask } from "../core/channel.js";
+import {ask} from "../core/channel.js";
 
 const MARGIN = 4;
 

@@ -4,7 +4,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
 
-MODEL = "Bokeh.documents[0].get_model_by_name"
+MODEL = "((name) => Bokeh.documents.map((one) => one.get_model_by_name(name)).find(Boolean))"
 
 
 class Tab:

@@ -1,7 +1,7 @@
 // Keeps the address bar in step with the state. Back and Forward move between pages.
 
-import { on } from "../../core/channel.js";
-import { isAhead, set, state, watch } from "../../core/state.js";
+import {on} from "../../core/channel.js";
+import {isAhead, set, state, watch} from "../../core/state.js";
 
 /** Browsers refuse a page that rewrites its address at the pace of a drag. */
 const REST_MILLISECONDS = 350;
@@ -21,8 +21,8 @@ export function followAddress() {
     const turned = state.page !== page && state.page !== pageInAddress();
     page = state.page;
     if (!turned && (resting || history.state?.query === state.query)) return;
-    const { search } = new URL(`?${state.address}`, location.href);
-    history[turned ? "pushState" : "replaceState"]({ query: state.query, search }, "", search);
+    const {search} = new URL(`?${state.address}`, location.href);
+    history[turned ? "pushState" : "replaceState"]({query: state.query, search}, "", search);
     resting = true;
     setTimeout(() => {
       resting = false;

@@ -1,11 +1,11 @@
 // Share and Export. The stage adds the exports of its run.
 
-import { ask } from "../../core/channel.js";
-import { state } from "../../core/state.js";
-import { number, phrase } from "../../core/translation.js";
-import { all, byId, listen, saveFile, setText } from "../dom.js";
-import { notify, notifyRefusal } from "../notices.js";
-import { drawQr } from "../qr.js";
+import {ask} from "../../core/channel.js";
+import {state} from "../../core/state.js";
+import {number, phrase} from "../../core/translation.js";
+import {all, byId, listen, saveFile, setText} from "../dom.js";
+import {notify, notifyRefusal} from "../notices.js";
+import {drawQr} from "../qr.js";
 
 const LOOPBACK = ["localhost", "127.0.0.1", "[::1]"];
 
@@ -15,12 +15,13 @@ function showEmbedCode() {
   query.set("page", "live");
   query.set("embed", sliders.join() || "none");
   const source = new URL(`?${query}`, location.href);
-  byId("embed-code").value = `<iframe src="${source}" title="Market Continuum" width="1000" height="620" style="border: 0"></iframe>`;
+  byId("embed-code").value =
+    `<iframe src="${source}" title="Market Continuum" width="1000" height="620" style="border: 0"></iframe>`;
 }
 
 /** Windows tools may save JSON as UTF-16, and then mark it so. @param {Uint8Array} bytes */
 function decodeText(bytes) {
-  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[(256 * bytes[0] + bytes[1]).toString(16)];
+  const encoding = {fffe: "utf-16le", feff: "utf-16be"}[(256 * bytes[0] + bytes[1]).toString(16)];
   return new TextDecoder(encoding).decode(bytes);
 }
 
@@ -50,7 +51,11 @@ listen("change", "#scenario-file", async (chooser) => {
   const limit = Number(chooser.dataset.maxBytes);
   byId("export").close();
   if (file.size > limit) {
-    notify(phrase("Not loaded: a scenario file may hold {limit} bytes; this one is larger.", { limit: number(limit, "count") }));
+    notify(
+      phrase("Not loaded: a scenario file may hold {limit} bytes; this one is larger.", {
+        limit: number(limit, "count"),
+      }),
+    );
   } else {
     ask("tab.load", decodeText(new Uint8Array(await file.arrayBuffer()))).catch(notifyRefusal);
   }

@@ -13,7 +13,7 @@
 
   /** @param {string} address @param {RequestCache} cache */
   async function download(address, cache = "default") {
-    const reply = await fetch(address, { cache, signal: AbortSignal.timeout(20_000) });
+    const reply = await fetch(address, {cache, signal: AbortSignal.timeout(20_000)});
     return reply.ok && reply.text();
   }
 
@@ -29,11 +29,11 @@
 
   const loadBokeh = () =>
     new Promise((resolve, reject) => {
-      const tag = { src: opening.bokeh, onload: resolve, onerror: reject };
+      const tag = {src: opening.bokeh, onload: resolve, onerror: reject};
       document.head.append(Object.assign(document.createElement("script"), tag));
     });
 
-  const { page } = opening.state;
+  const {page} = opening.state;
   const folders = ["core", "ui", "ui/shell", `pages/${page}`, ...(opening.staged.includes(page) ? ["ui/stage"] : [])];
   const parsed = new Promise((resolve) => document.addEventListener("readystatechange", resolve));
   await Promise.all([persist(loadBokeh), ...folders.map(fetchFolder), parsed]);

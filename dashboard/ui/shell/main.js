@@ -1,13 +1,13 @@
 // Starts the page, and keeps the header, the pages and the theme in step with the state.
 
-import { skipCssLookups } from "../../core/bokeh.js";
-import { ask, connect, greetings, on } from "../../core/channel.js";
-import { follow, set, showState, state, watch } from "../../core/state.js";
-import { language, useLanguage } from "../../core/translation.js";
-import { all, byId, listen, morph } from "../dom.js";
-import { restyleFigures } from "../figure.js";
-import { notify, notifyRefusal } from "../notices.js";
-import { followAddress, openingQuery } from "./address.js";
+import {skipCssLookups} from "../../core/bokeh.js";
+import {ask, connect, greetings, on} from "../../core/channel.js";
+import {follow, set, showState, state, watch} from "../../core/state.js";
+import {language, useLanguage} from "../../core/translation.js";
+import {all, byId, listen, morph} from "../dom.js";
+import {restyleFigures} from "../figure.js";
+import {notify, notifyRefusal} from "../notices.js";
+import {followAddress, openingQuery} from "./address.js";
 import "./dialogs.js";
 
 const root = document.documentElement;
@@ -20,7 +20,12 @@ export function start(opening, fetchFolder) {
   useLanguage(opening.language);
   follow(opening.state, notifyRefusal);
   let [query, online] = [openingQuery(), true];
-  greetings.push(() => ({ query, playing: state.playing, languages: navigator.languages.join(), language: language.code }));
+  greetings.push(() => ({
+    query,
+    playing: state.playing,
+    languages: navigator.languages.join(),
+    language: language.code,
+  }));
   on("state", () => {
     query = state.query;
   });
@@ -39,7 +44,7 @@ export function start(opening, fetchFolder) {
 function followTheme(palettes) {
   let styled = "";
   systemIsDark.addEventListener("change", showState);
-  watch(({ theme, present }) => {
+  watch(({theme, present}) => {
     byId("dark").ariaPressed = String(isDark());
     byId("present").ariaPressed = String(present);
     const look = [theme, isDark(), present, language.code].join();
@@ -47,7 +52,11 @@ function followTheme(palettes) {
     styled = look;
     root.dataset.theme = theme;
     root.toggleAttribute("data-present", present);
-    restyleFigures({ light: palettes.light, palette: palettes[isDark() ? "dark" : "light"], present });
+    restyleFigures({
+      light: palettes.light,
+      palette: palettes[isDark() ? "dark" : "light"],
+      present,
+    });
   });
 }
 
@@ -60,7 +69,7 @@ function followPage(opening, fetchFolder) {
     await fetchFolder(folder);
     await import(`${new URL(opening.route, location.href)}${folder}/page.js`);
   };
-  watch(({ page, address }) => {
+  watch(({page, address}) => {
     const staged = opening.staged.includes(page);
     if (root.dataset.page !== page) {
       root.dataset.page = page;
@@ -68,7 +77,7 @@ function followPage(opening, fetchFolder) {
       scrollTo(0, 0);
     }
     for (const anchor of all("[data-page-link]")) {
-      const { pageLink } = anchor.dataset;
+      const {pageLink} = anchor.dataset;
       anchor.href = `?${address.replace(/page=\w+/, `page=${pageLink}`)}`;
       anchor.ariaCurrent = pageLink === page ? "page" : null;
       byId(`page-${pageLink}`).toggleAttribute("hidden", pageLink !== page);
@@ -79,11 +88,11 @@ function followPage(opening, fetchFolder) {
 }
 
 on("notices", (texts) => texts.forEach(notify));
-on("view", ({ id, html }) => {
+on("view", ({id, html}) => {
   const element = byId(id);
   if (!element) return;
   morph(element, html);
-  element.dispatchEvent(new Event("shown", { bubbles: true }));
+  element.dispatchEvent(new Event("shown", {bubbles: true}));
 });
 on("language", (chosen) => {
   useLanguage(chosen);
@@ -97,7 +106,7 @@ listen("click", "[data-page-link]", (anchor, event) => {
   event.preventDefault();
   set("page", anchor.dataset.pageLink);
 });
-listen("click", "[data-action]", ({ dataset }) => ask(dataset.action, dataset.value).catch(notifyRefusal));
+listen("click", "[data-action]", ({dataset}) => ask(dataset.action, dataset.value).catch(notifyRefusal));
 listen("click", "#dark", () => set("theme", isDark() ? "light" : "dark"));
 listen("click", "#present", () => set("present", !state.present));
 listen("change", "#language", (menu) => set("lang", menu.value));

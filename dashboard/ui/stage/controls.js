@@ -1,9 +1,9 @@
 // Binds the sliders, menus and tick boxes of controls.html to the state.
 
-import { isAhead, set, showState, state, watch } from "../../core/state.js";
-import { number, phrase, readNumber } from "../../core/translation.js";
-import { all, byId, listen } from "../dom.js";
-import { notifyRefusal } from "../notices.js";
+import {isAhead, set, showState, state, watch} from "../../core/state.js";
+import {number, phrase, readNumber} from "../../core/translation.js";
+import {all, byId, listen} from "../dom.js";
+import {notifyRefusal} from "../notices.js";
 
 /** A finger that has moved this far along a slider is dragging it, and not scrolling the page. */
 const DRAG_PIXELS = 8;
@@ -14,12 +14,13 @@ let touch = null;
 let editing = null;
 
 /** The scale between a slider's position and its value. @param {HTMLElement} slider */
-function scaleOf({ dataset }) {
+function scaleOf({dataset}) {
   const [log, unit] = ["log" in dataset, state.controls.sigma ** Number(dataset.sigmaPower)];
   return {
     unit,
     position: (/** @type {number} */ value) => (log ? Math.log10(Math.max(value / unit, 1e-300)) : value / unit),
-    value: (/** @type {number} */ position) => Number(((log ? 10 ** position : position) * unit).toPrecision(log ? 3 : 4)),
+    value: (/** @type {number} */ position) =>
+      Number(((log ? 10 ** position : position) * unit).toPrecision(log ? 3 : 4)),
   };
 }
 
@@ -51,17 +52,25 @@ function setTyped(name, text) {
 }
 
 /** @param {HTMLElement} slider @param {import("../../core/state.js").State} state */
-function showSlider(slider, { controls, embed }) {
-  const { slider: name = "", low, high, step } = slider.dataset;
-  const { unit, position } = scaleOf(slider);
+function showSlider(slider, {controls, embed}) {
+  const {slider: name = "", low, high, step} = slider.dataset;
+  const {unit, position} = scaleOf(slider);
   const range = byId(name);
-  if (!range.step) Object.assign(range, { min: position(Number(low) * unit), max: position(Number(high) * unit), step });
+  if (!range.step)
+    Object.assign(range, {
+      min: position(Number(low) * unit),
+      max: position(Number(high) * unit),
+      step,
+    });
   if (isAhead(name) || touch?.range === range) return;
   range.value = position(controls[name]);
   const offDial = name === "formality" && !controls.on_dial;
   showValue(slider, offDial ? phrase("off") : number(controls[name]));
   slider.toggleAttribute("data-idle", offDial || (name.startsWith("lam") && controls.sizes === "unit"));
-  slider.toggleAttribute("hidden", embed ? !embed.includes(name) : name === "degrees" && controls.arrival !== "student-t");
+  slider.toggleAttribute(
+    "hidden",
+    embed ? !embed.includes(name) : name === "degrees" && controls.arrival !== "student-t",
+  );
 }
 
 /** @param {HTMLSelectElement} field @param {unknown} value */
@@ -74,12 +83,15 @@ function showChoice(field, value) {
 }
 
 watch((state) => {
-  const { controls } = state;
+  const {controls} = state;
   for (const slider of all("[data-slider]")) showSlider(slider, state);
-  for (const field of all("[data-choice]")) if (!isAhead(field.dataset.choice)) showChoice(field, controls[field.dataset.choice]);
-  if (!isAhead("overlays")) for (const box of all("#overlays input")) box.checked = controls.overlays.includes(box.value);
+  for (const field of all("[data-choice]"))
+    if (!isAhead(field.dataset.choice)) showChoice(field, controls[field.dataset.choice]);
+  if (!isAhead("overlays"))
+    for (const box of all("#overlays input")) box.checked = controls.overlays.includes(box.value);
   if (!isAhead("quotes")) byId("quotes").checked = state.quotes;
-  for (const note of all("[data-preset-note]")) note.toggleAttribute("hidden", note.dataset.presetNote !== controls.preset);
+  for (const note of all("[data-preset-note]"))
+    note.toggleAttribute("hidden", note.dataset.presetNote !== controls.preset);
   for (const element of all("#controls[inert], #stage [inert]")) element.inert = false;
 });
 
@@ -97,21 +109,26 @@ listen("focusout", TYPED, () => {
   editing = null;
 });
 listen("change", "[data-slider] [type=text]", (box) => setTyped(box.parentElement.dataset.slider, box.value));
-listen("change", "[data-choice]", ({ dataset: { choice }, value, options }) => {
+listen("change", "[data-choice]", ({dataset: {choice}, value, options}) => {
   if (!options) setTyped(choice, value);
   else set(choice, typeof state.controls[choice] === "number" ? Number(value) : value);
 });
-listen("change", "#overlays", (group) => set("overlays", all(":checked", group).map((box) => box.value)));
+listen("change", "#overlays", (group) =>
+  set(
+    "overlays",
+    all(":checked", group).map((box) => box.value),
+  ),
+);
 listen("change", "#quotes", (box) => set("quotes", box.checked));
 
 // A browser moves a slider's thumb as soon as a finger lands, even if that finger goes on to scroll.
-listen("pointerdown", RANGES, (range, { pointerType, x, y }) => {
-  touch = pointerType === "touch" ? { range, x, y, moved: false } : null;
+listen("pointerdown", RANGES, (range, {pointerType, x, y}) => {
+  touch = pointerType === "touch" ? {range, x, y, moved: false} : null;
 });
-listen("pointermove", RANGES, (_, { x, y }) => {
+listen("pointermove", RANGES, (_, {x, y}) => {
   if (touch && Math.abs(x - touch.x) > Math.max(DRAG_PIXELS, Math.abs(y - touch.y))) endTouch(true);
 });
-listen("pointerup", RANGES, (_, { y }) => endTouch(Math.abs(y - Number(touch?.y)) <= DRAG_PIXELS));
+listen("pointerup", RANGES, (_, {y}) => endTouch(Math.abs(y - Number(touch?.y)) <= DRAG_PIXELS));
 listen("pointercancel", RANGES, () => endTouch(false));
 
 /** @param {boolean} meant */

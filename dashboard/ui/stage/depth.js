@@ -12,7 +12,7 @@ const channels = (hex) => [1, 3, 5].map((place) => Number.parseInt(hex.slice(pla
  * The bins of the best ask and the best bid; NaN for an empty side.
  * @param {Sample} sample
  */
-export function bestBins({ book: [asks, bids] }) {
+export function bestBins({book: [asks, bids]}) {
   let [ask, bid] = [0, bids.length - 1];
   while (ask < asks.length && !asks[ask]) ask++;
   while (bid >= 0 && !bids[bid]) bid--;
@@ -35,7 +35,7 @@ export class DepthPainter {
    * @param {number} start @param {number} end @param {number} now @param {number} fullDensity
    */
   picture(history, start, end, now, fullDensity) {
-    const { width, bins } = history.lattice;
+    const {width, bins} = history.lattice;
     const group = Math.ceil(bins / MOST_ROWS);
     const rows = Math.ceil(bins / group);
     const pixels = new Uint32Array(rows * COLUMNS);
@@ -45,7 +45,7 @@ export class DepthPainter {
       const column = this.#column(history.at(time), group, fullDensity * width * group);
       for (let row = 0; row < rows; row++) pixels[row * COLUMNS + x] = column[row];
     }
-    return { pixels, shape: [rows, COLUMNS], height: rows * group * width };
+    return {pixels, shape: [rows, COLUMNS], height: rows * group * width};
   }
 
   /**
@@ -68,7 +68,7 @@ export class DepthPainter {
       bytes[4 * row + 3] = 255 * (total / fullOrders) ** 0.6;
     }
     const pixels = new Uint32Array(bytes.buffer);
-    this.#painted.set(sample, { fullOrders, pixels });
+    this.#painted.set(sample, {fullOrders, pixels});
     return pixels;
   }
 }

@@ -23,19 +23,22 @@ const CSV_HEADER = "time,simulation_asks,simulation_bids,equation_asks,equation_
  */
 
 /** @param {Packed} packed @param {number} bins */
-export function unpack({ unit, levels }, bins) {
-  return rowsOf(new Float32Array(levels).map((level) => unit * level), bins);
+export function unpack({unit, levels}, bins) {
+  return rowsOf(
+    new Float32Array(levels).map((level) => unit * level),
+    bins,
+  );
 }
 
 /** @param {Lattice} lattice */
-export function centres({ low, width, bins }) {
-  return Float64Array.from({ length: bins }, (_, bin) => low + (bin + 0.5) * width);
+export function centres({low, width, bins}) {
+  return Float64Array.from({length: bins}, (_, bin) => low + (bin + 0.5) * width);
 }
 
 /** @template {Float32Array | Float64Array} T @param {T} values @param {number} length */
 function rowsOf(values, length) {
   const row = (/** @type {number} */ place) => /** @type {T} */ (values.subarray(place * length, (place + 1) * length));
-  return Array.from({ length: values.length / length }, (_, place) => row(place));
+  return Array.from({length: values.length / length}, (_, place) => row(place));
 }
 
 export class History {
@@ -56,18 +59,31 @@ export class History {
 
   /** @param {any} frame as frames.py makes it */
   add(frame) {
-    const { times, readouts } = frame;
+    const {times, readouts} = frame;
     const stationary = "stationary" in frame ? frame.stationary : this.latest.stationary;
-    const after = { time: times.at(-1), curves: frame.curves };
+    const after = {time: times.at(-1), curves: frame.curves};
     const before = this.latest?.after ?? after;
-    const [books, totals, trades] = [rowsOf(frame.books, this.lattice.bins), rowsOf(frame.totals, 4), rowsOf(frame.trades, 2)];
+    const [books, totals, trades] = [
+      rowsOf(frame.books, this.lattice.bins),
+      rowsOf(frame.totals, 4),
+      rowsOf(frame.trades, 2),
+    ];
     for (const [place, time] of times.entries()) {
       // A change while paused gives the same moment again.
       const repeated = this.latest?.time === time ? this.samples.pop() : null;
       const since = this.latest?.time ?? -Infinity;
       const own = repeated?.trades ?? trades.filter(([at]) => at > since && at <= time).map((trade) => [...trade]);
       const book = books.slice(2 * place, 2 * place + 2);
-      this.samples.push({ time, totals: totals[place], book, trades: own, before, after, stationary, readouts });
+      this.samples.push({
+        time,
+        totals: totals[place],
+        book,
+        trades: own,
+        before,
+        after,
+        stationary,
+        readouts,
+      });
     }
     this.samples.splice(0, this.samples.length - SAMPLES_KEPT);
   }
@@ -80,7 +96,7 @@ export class History {
     const last = this.marks.at(-1);
     const sameDrag = last?.control === control && (last.time === time || at - last.at < ONE_DRAG_MILLISECONDS);
     const earlier = this.marks.slice(1 - MARKS_KEPT, sameDrag ? -1 : undefined);
-    this.marks = [...earlier, { time: sameDrag ? last.time : time, control, value, at }];
+    this.marks = [...earlier, {time: sameDrag ? last.time : time, control, value, at}];
   }
 
   /** The place of the first sample at or after `time`; the last one if there is none. @param {number} time */
@@ -106,8 +122,9 @@ export class History {
 
   /** The four rows of a keyframe, interpolated between the two round `time`. @param {number} time */
   curvesAt(time) {
-    const { before, after } = this.at(time);
-    const share = after.time > before.time ? Math.min(Math.max((time - before.time) / (after.time - before.time), 0), 1) : 1;
+    const {before, after} = this.at(time);
+    const share =
+      after.time > before.time ? Math.min(Math.max((time - before.time) / (after.time - before.time), 0), 1) : 1;
     const [from, to] = [(1 - share) * before.curves.unit, share * after.curves.unit];
     const values = new Float32Array(after.curves.levels.length);
     for (let k = 0; k < values.length; k++) values[k] = from * before.curves.levels[k] + to * after.curves.levels[k];
@@ -116,14 +133,14 @@ export class History {
 
   /** What a new connection needs to carry on from the last sample. */
   checkpoint() {
-    const { time, book, after } = this.latest;
+    const {time, book, after} = this.latest;
     const inOrders = (/** @type {Float32Array} */ row) => Array.from(row, (density) => density * this.lattice.width);
     const predicted = unpack(after.curves, this.lattice.bins).slice(2).map(inOrders);
-    return { time, simulated: book.map((side) => Array.from(side)), predicted };
+    return {time, simulated: book.map((side) => Array.from(side)), predicted};
   }
 
   /** Resting orders at each sample: version 1 of the totals' CSV. */
   totalsCsv() {
-    return [CSV_HEADER, ...this.samples.map(({ time, totals }) => [time, ...totals, 1].join()), ""].join("\n");
+    return [CSV_HEADER, ...this.samples.map(({time, totals}) => [time, ...totals, 1].join()), ""].join("\n");
   }
 }

@@ -1,18 +1,18 @@
 // The live stage: takes frames, plays them at the screen's pace, and runs the buttons round them.
 
-import { ask, greetings, on, tell } from "../../core/channel.js";
-import { set, state, watch } from "../../core/state.js";
-import { number, phrase, withLocalMarks } from "../../core/translation.js";
-import { byId, listen, saveFile, setText } from "../dom.js";
-import { Figure } from "../figure.js";
-import { notifyRefusal } from "../notices.js";
+import {ask, greetings, on, tell} from "../../core/channel.js";
+import {set, state, watch} from "../../core/state.js";
+import {number, phrase, withLocalMarks} from "../../core/translation.js";
+import {byId, listen, saveFile, setText} from "../dom.js";
+import {Figure} from "../figure.js";
+import {notifyRefusal} from "../notices.js";
 import "./controls.js";
-import { centres, History, unpack } from "./history.js";
-import { savePicture } from "./pictures.js";
-import { Playback } from "./playback.js";
-import { Plots } from "./plots.js";
-import { OVERLAYS } from "./profiles.js";
-import { markText, showReadouts, showTheoryNotes } from "./readouts.js";
+import {centres, History, unpack} from "./history.js";
+import {savePicture} from "./pictures.js";
+import {Playback} from "./playback.js";
+import {Plots} from "./plots.js";
+import {OVERLAYS} from "./profiles.js";
+import {markText, showReadouts, showTheoryNotes} from "./readouts.js";
 
 const SECONDS_IN_VIEW = 20;
 const FRAMES_AN_ACKNOWLEDGEMENT = 4;
@@ -21,7 +21,7 @@ const NOISES_KEPT = 40;
 const TEXT_MILLISECONDS = 120;
 const SLOW_SHARE = 0.75;
 const KEYS_OF_THEIR_OWN = "button, a, select, summary, textarea, dialog *, input:not([type=range])";
-const EXPORT_NAMES = { profiles: "market-profiles.csv", python: "market_run.py" };
+const EXPORT_NAMES = {profiles: "market-profiles.csv", python: "market_run.py"};
 /** @type {Record<string, () => string>} */
 const BUSY = {
   loading: () => phrase("Loading…"),
@@ -45,7 +45,8 @@ let [received, acknowledged, drawing, drawnAt, writtenAt, busy] = [0, 0, 0, 0, 0
 const inSight = () => document.documentElement.hasAttribute("data-staged");
 
 function drawSoon() {
-  drawing ||= requestAnimationFrame((now) => {
+  if (drawing) return;
+  drawing = requestAnimationFrame((now) => {
     drawing = 0;
     if (!document.hidden && inSight()) draw(now);
   });
@@ -65,13 +66,16 @@ function draw(now) {
     tell("stage.seen", received);
   }
   if (!history || !figure) return setText(byId("status"), BUSY[busy || "loading"]());
-  plots ??= Object.assign(new Plots(figure, history, drawAllSoon), { markText, noises });
+  plots ??= Object.assign(new Plots(figure, history, drawAllSoon), {markText, noises});
   if (plots.history !== history) plots.restart(history);
   if (!state.playing) playback.time = playback.end;
   const dry = playback.advance(drawnAt ? (now - drawnAt) / 1000 : 0);
   drawnAt = dry ? 0 : now;
-  const overlays = OVERLAYS.map((name) => [name, state.controls.overlays.includes(name) ? theories[name]?.drawn : null]);
-  Object.assign(plots, { overlays: Object.fromEntries(overlays), showsQuotes: state.quotes });
+  const overlays = OVERLAYS.map((name) => [
+    name,
+    state.controls.overlays.includes(name) ? theories[name]?.drawn : null,
+  ]);
+  Object.assign(plots, {overlays: Object.fromEntries(overlays), showsQuotes: state.quotes});
   plots.draw(playback.time, SECONDS_IN_VIEW * state.controls.speed);
   if (dry || now - writtenAt > TEXT_MILLISECONDS) {
     writtenAt = now;
@@ -82,7 +86,7 @@ function draw(now) {
 
 /** @param {Plots} plots */
 function writeText(plots) {
-  const { speed } = state.controls;
+  const {speed} = state.controls;
   const clock = (/** @type {number} */ time) => withLocalMarks(time.toFixed(speed < 20 ? 1 : 0));
   const sample = plots.history.at(playback.time);
   const slowed = state.playing && playback.pace < SLOW_SHARE * speed;
@@ -90,8 +94,11 @@ function writeText(plots) {
   showReadouts(sample, plots.noiseOf(sample));
   showTheoryNotes(theories, state.controls);
   setText(byId("time"), clock(playback.time));
-  setText(byId("status"), BUSY[busy]?.() ?? (slowed ? phrase("Heavy market: clock slowed to about {pace} / s", { pace }) : ""));
-  setText(byId("profiles-when"), plots.past === null ? "" : phrase("at t = {time}", { time: clock(plots.past) }));
+  setText(
+    byId("status"),
+    BUSY[busy]?.() ?? (slowed ? phrase("Heavy market: clock slowed to about {pace} / s", {pace}) : ""),
+  );
+  setText(byId("profiles-when"), plots.past === null ? "" : phrase("at t = {time}", {time: clock(plots.past)}));
   setText(byId("pin"), plots.pinned ? phrase("Unpin") : phrase("Pin curves"));
   if (plots.past === null) byId("past").value = 1;
   byId("now").toggleAttribute("disabled", plots.past === null);
@@ -108,7 +115,7 @@ function takeFrame(frame) {
   const since = history.latest?.time ?? 0;
   history.add(frame);
   if (frame.mark) history.mark(since, frame.mark[0], frame.mark[1], performance.now());
-  Object.assign(playback, { end: history.latest.time, pace: frame.pace });
+  Object.assign(playback, {end: history.latest.time, pace: frame.pace});
   // A change is shown at once: the samples in hand would add to a slider's wait.
   if (frame.restart || frame.jump) [playback.time, writtenAt] = [frame.times[0], 0];
   drawSoon();
@@ -116,8 +123,11 @@ function takeFrame(frame) {
 
 /** @param {any} theory */
 function takeTheory(theory) {
-  const { name, lattice, curves, totals } = theory;
-  theories[name] = { ...theory, drawn: lattice && { prices: centres(lattice), rows: unpack(curves, lattice.bins), totals } };
+  const {name, lattice, curves, totals} = theory;
+  theories[name] = {
+    ...theory,
+    drawn: lattice && {prices: centres(lattice), rows: unpack(curves, lattice.bins), totals},
+  };
   if (theory.market) noises.set(theory.market, theory);
   for (const market of [...noises.keys()].slice(0, -NOISES_KEPT)) noises.delete(market);
   drawAllSoon();
@@ -132,8 +142,8 @@ on("busy", (reason) => {
 on("greeted", () => {
   received = acknowledged = 0;
 });
-greetings.push(() => ({ checkpoint: history?.checkpoint() }));
-watch(({ playing }) => {
+greetings.push(() => ({checkpoint: history?.checkpoint()}));
+watch(({playing}) => {
   setText(byId("play"), playing ? phrase("Pause") : phrase("Play"));
   byId("run-exports").toggleAttribute("hidden", false);
   drawAllSoon();
@@ -157,11 +167,11 @@ onPlots("#unzoom", (plots) => plots.unzoom());
 onPlots("#now", (plots) => plots.lookBack(null));
 onPlots(
   "#past",
-  (plots, { valueAsNumber: share }) => plots.lookBack((1 - share) * plots.history.samples[0].time + share * plots.now),
+  (plots, {valueAsNumber: share}) => plots.lookBack((1 - share) * plots.history.samples[0].time + share * plots.now),
   "input",
 );
 onPlots("[data-export=totals]", (plots) => saveFile("market-totals.csv", plots.history.totalsCsv()));
-onPlots("[data-picture]", (plots, { dataset }) => {
+onPlots("[data-picture]", (plots, {dataset}) => {
   const setting = ["phi", "delta", "kappa", "psi", "lam"].map((name) => markText(name, state.controls[name]));
   savePicture(plots.figure.models[dataset.picture], dataset.kind, setting.join("  "));
 });
@@ -170,7 +180,8 @@ for (const [kind, name] of Object.entries(EXPORT_NAMES)) {
 }
 listen("click", "#play", () => set("playing", !state.playing));
 addEventListener("keydown", (event) => {
-  if (event.key !== " " || !inSight() || /** @type {Element} */ (event.composedPath()[0]).matches(KEYS_OF_THEIR_OWN)) return;
+  if (event.key !== " " || !inSight() || /** @type {Element} */ (event.composedPath()[0]).matches(KEYS_OF_THEIR_OWN))
+    return;
   event.preventDefault();
   if (!event.repeat) set("playing", !state.playing);
 });

@@ -1,10 +1,10 @@
 // Turns a live plot into a PNG or a true vector SVG.
 
-import { buildView } from "../../core/bokeh.js";
-import { phrase } from "../../core/translation.js";
-import { saveFile } from "../dom.js";
+import {buildView} from "../../core/bokeh.js";
+import {phrase} from "../../core/translation.js";
+import {saveFile} from "../dom.js";
 
-const SIZE = { width: 900, height: 560 };
+const SIZE = {width: 900, height: 560};
 const PLOT_PARTS = [
   ...["x_range", "y_range", "renderers", "left", "below", "center"],
   ...["background_fill_color", "border_fill_color", "outline_line_color"],
@@ -28,8 +28,13 @@ export async function savePicture(plot, kind, setting) {
     text: `${KEYS[plot.name]()}   ${setting}`,
     ...propertiesOf(plot.title, ["text_color", "text_font", "text_font_size", "text_font_style"]),
   });
-  const look = { title, min_border: 24, toolbar_location: null, output_backend: kind === "svg" ? "svg" : "canvas" };
-  const view = await buildView(new plot.constructor({ ...propertiesOf(plot, PLOT_PARTS), ...SIZE, ...look }));
+  const look = {
+    title,
+    min_border: 24,
+    toolbar_location: null,
+    output_backend: kind === "svg" ? "svg" : "canvas",
+  };
+  const view = await buildView(new plot.constructor({...propertiesOf(plot, PLOT_PARTS), ...SIZE, ...look}));
   const holder = document.body.appendChild(document.createElement("div"));
   holder.style.cssText = "position: fixed; left: -9999px; top: 0";
   try {

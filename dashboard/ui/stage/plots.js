@@ -1,13 +1,13 @@
 // The three linked plots of plots.py, drawn from a history up to a time.
 
-import { image } from "../../core/bokeh.js";
-import { roundUp } from "../../core/numbers.js";
-import { phrase } from "../../core/translation.js";
-import { look } from "../figure.js";
-import { bestBins, DepthPainter } from "./depth.js";
-import { band, drawProfiles, highestOf } from "./profiles.js";
-import { FollowingRange } from "./ranges.js";
-import { describePlots } from "./values.js";
+import {image} from "../../core/bokeh.js";
+import {roundUp} from "../../core/numbers.js";
+import {phrase} from "../../core/translation.js";
+import {look} from "../figure.js";
+import {bestBins, DepthPainter} from "./depth.js";
+import {band, drawProfiles, highestOf} from "./profiles.js";
+import {FollowingRange} from "./ranges.js";
+import {describePlots} from "./values.js";
 
 /** @typedef {import("./history.js").Sample} Sample */
 
@@ -36,7 +36,12 @@ export class Plots {
     this.figure = figure;
     this.history = history;
     const range = (/** @type {string} */ name) => new FollowingRange(figure.models[name], changed);
-    this.ranges = { time: range("time"), price: range("price"), orders: range("orders"), density: range("density") };
+    this.ranges = {
+      time: range("time"),
+      price: range("price"),
+      orders: range("orders"),
+      density: range("density"),
+    };
     this.painter = new DepthPainter(look.palette);
     figure.onRestyle = () => {
       this.painter = new DepthPainter(look.palette);
@@ -76,9 +81,13 @@ export class Plots {
   }
 
   togglePin() {
-    const { history } = this;
+    const {history} = this;
     const time = this.past ?? this.now;
-    const curves = { prices: history.prices, rows: history.curvesAt(time).slice(2), totals: history.at(time).totals.slice(2) };
+    const curves = {
+      prices: history.prices,
+      rows: history.curvesAt(time).slice(2),
+      totals: history.at(time).totals.slice(2),
+    };
     this.pinned = this.pinned ? null : curves;
   }
 
@@ -92,7 +101,7 @@ export class Plots {
     this.now = now;
     this.ranges.time.page(now, roundUp(span));
     drawProfiles(this, this.past ?? now);
-    const { start, end } = this.figure.models.time;
+    const {start, end} = this.figure.models.time;
     const inView = this.history.between(start, Math.min(end, now));
     const shown = [inView[0], inView.at(-1)];
     this.#drawTotals(inView, shown);
@@ -103,7 +112,7 @@ export class Plots {
 
   /** @param {Sample[]} inView @param {unknown[]} shown */
   #drawTotals(inView, shown) {
-    const { figure, pinned } = this;
+    const {figure, pinned} = this;
     const column = (/** @type {(sample: Sample) => number} */ read) => Float64Array.from(inView, read);
     const totals = (/** @type {number} */ first) => ({
       time: column((sample) => sample.time),
@@ -113,17 +122,22 @@ export class Plots {
     const last = this.history.at(this.now);
     figure.fill("totals_history", shown, () => totals(0));
     figure.fill("totals_equation", shown, () => totals(2));
-    figure.fill("totals_pinned", [pinned], () => ({ orders: pinned?.totals ?? [] }));
+    figure.fill("totals_pinned", [pinned], () => ({orders: pinned?.totals ?? []}));
     figure.fill("totals_noise", [...shown, this.noiseOf(last)], () => {
-      const corners = inView.filter((one, k) => inView[k - 1]?.stationary !== one.stationary || inView[k + 1]?.stationary !== one.stationary);
+      const corners = inView.filter(
+        (one, k) => inView[k - 1]?.stationary !== one.stationary || inView[k + 1]?.stationary !== one.stationary,
+      );
       const bySide = (/** @type {(sample: Sample) => number[] | undefined} */ read) =>
         [0, 1].map((side) => corners.map((sample) => (this.noiseOf(sample) ? (read(sample)?.[side] ?? 0) : 0)));
-      const edges = band(bySide((sample) => sample.stationary?.totals), bySide((sample) => this.noiseOf(sample)?.totals));
-      return { time: corners.map((sample) => sample.time), ...edges };
+      const edges = band(
+        bySide((sample) => sample.stationary?.totals),
+        bySide((sample) => this.noiseOf(sample)?.totals),
+      );
+      return {time: corners.map((sample) => sample.time), ...edges};
     });
 
-    const { totals_history: simulated, totals_equation: predicted, totals_noise: noise, orders } = figure.models;
-    const drawn = [simulated, predicted].flatMap(({ data }) => [data.asks, data.bids]);
+    const {totals_history: simulated, totals_equation: predicted, totals_noise: noise, orders} = figure.models;
+    const drawn = [simulated, predicted].flatMap(({data}) => [data.asks, data.bids]);
     const expected = [noise.data.asks_high, noise.data.bids_high, last.stationary?.totals ?? [], pinned?.totals ?? []];
     this.ranges.orders.fit(highestOf([...drawn, ...expected]), this.restarted);
     // Equal totals would print the two names on top of each other.
@@ -138,37 +152,60 @@ export class Plots {
 
   /** @param {Sample[]} inView @param {unknown[]} shown */
   #drawDepth(inView, shown) {
-    const { figure, history, painter } = this;
-    const { time, price } = figure.models;
+    const {figure, history, painter} = this;
+    const {time, price} = figure.models;
     const fullDensity = this.ranges.density.wanted[1];
     figure.fill("depth_picture", [...shown, time.start, time.end, fullDensity, painter], () => {
-      const { pixels, shape, height } = painter.picture(history, time.start, time.end, history.at(this.now).time, fullDensity);
-      return { image: [image(pixels, shape)], x: [time.start], y: [history.lattice.low], dw: [time.end - time.start], dh: [height] };
+      const {pixels, shape, height} = painter.picture(
+        history,
+        time.start,
+        time.end,
+        history.at(this.now).time,
+        fullDensity,
+      );
+      return {
+        image: [image(pixels, shape)],
+        x: [time.start],
+        y: [history.lattice.low],
+        dw: [time.end - time.start],
+        dh: [height],
+      };
     });
     figure.fill("depth_trades", shown, () => {
       const trades = inView.flatMap((sample) => sample.trades);
-      return { time: Float64Array.from(trades, (trade) => trade[0]), price: Float64Array.from(trades, (trade) => trade[1]) };
+      return {
+        time: Float64Array.from(trades, (trade) => trade[0]),
+        price: Float64Array.from(trades, (trade) => trade[1]),
+      };
     });
     figure.fill("depth_quotes", this.showsQuotes ? shown : [], () => {
       const quoted = this.showsQuotes ? inView : [];
       const best = quoted.map(bestBins);
       const prices = (/** @type {number} */ side) => best.map((bins) => history.prices[bins[side]] ?? Number.NaN);
-      return { time: quoted.map((sample) => sample.time), asks: prices(0), bids: prices(1) };
+      return {time: quoted.map((sample) => sample.time), asks: prices(0), bids: prices(1)};
     });
     figure.label("depth_asks_label", [time.start], [price.end], [phrase("asks")]);
     figure.label("depth_bids_label", [time.start], [price.start], [phrase("bids")]);
   }
 
   #drawMarks() {
-    const { figure, past } = this;
-    const { marks } = this.history;
-    const { time, orders } = figure.models;
-    figure.fill("marks", [marks], () => ({ time: marks.map((mark) => mark.time) }));
+    const {figure, past} = this;
+    const {marks} = this.history;
+    const {time, orders} = figure.models;
+    figure.fill("marks", [marks], () => ({time: marks.map((mark) => mark.time)}));
     // A name needs room before the next mark; the newest always has it.
     const named = marks
-      .map((mark) => ({ time: mark.time, text: this.markText(mark.control, mark.value) }))
-      .filter((mark, k) => (marks[k + 1]?.time ?? Infinity) - mark.time > 0.016 * mark.text.length * (time.end - time.start));
-    figure.label("totals_mark_labels", named.map((mark) => mark.time), named.map(() => orders.end), named.map((mark) => mark.text));
-    for (const name of ["totals_moment", "depth_moment"]) figure.models[name].setv({ visible: past !== null, location: past ?? 0 });
+      .map((mark) => ({time: mark.time, text: this.markText(mark.control, mark.value)}))
+      .filter(
+        (mark, k) => (marks[k + 1]?.time ?? Infinity) - mark.time > 0.016 * mark.text.length * (time.end - time.start),
+      );
+    figure.label(
+      "totals_mark_labels",
+      named.map((mark) => mark.time),
+      named.map(() => orders.end),
+      named.map((mark) => mark.text),
+    );
+    for (const name of ["totals_moment", "depth_moment"])
+      figure.models[name].setv({visible: past !== null, location: past ?? 0});
   }
 }

@@ -109,5 +109,5 @@ def _noise_band(plot: Any, x: str, band: ColumnDataSource, alpha: float) -> None
 def _time_marks(plot: Any, marks: ColumnDataSource) -> None:
     """A thin line wherever a control moved, and a solid one at the chosen past moment."""
     draw(plot, "vspan", LIGHT.muted, x="time", source=marks, line_dash="dotted")
-    look = {"line_width": 2, "line_color": LIGHT.text, "visible": False}
+    look: dict[str, Any] = {"line_width": 2, "line_color": LIGHT.text, "visible": False}
     plot.add_layout(Span(name=f"{plot.name}_moment", dimension="height", **look))

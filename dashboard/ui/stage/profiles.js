@@ -1,7 +1,7 @@
 // Draws the profiles of one moment, with the theory that lies over them.
 
-import { phrase } from "../../core/translation.js";
-import { unpack } from "./history.js";
+import {phrase} from "../../core/translation.js";
+import {unpack} from "./history.js";
 
 export const OVERLAYS = ["informal", "order-book", "instant", "survival"];
 /** A band of this many standard deviations each way holds 95 % of the noise. */
@@ -26,7 +26,12 @@ export function highestOf(rows) {
 export function band(means, deviations) {
   const edge = (/** @type {number} */ side, /** @type {number} */ sign) =>
     Float64Array.from(means[side], (mean, k) => Math.max(mean + sign * BAND_DEVIATIONS * deviations[side][k], 0));
-  return { asks_low: edge(0, -1), asks_high: edge(0, 1), bids_low: edge(1, -1), bids_high: edge(1, 1) };
+  return {
+    asks_low: edge(0, -1),
+    asks_high: edge(0, 1),
+    bids_low: edge(1, -1),
+    bids_high: edge(1, 1),
+  };
 }
 
 /**
@@ -37,13 +42,16 @@ export function profilesAt(history, time) {
   const place = history.indexAt(time);
   const [rows, sample, earlier] = [history.curvesAt(time), history.samples[place], history.samples[place - 1]];
   if (earlier && sample.readouts.simulation.window > 1.5 * (sample.time - earlier.time)) return rows;
-  return [...sample.book.map((side) => Float32Array.from(side, (orders) => orders / history.lattice.width)), ...rows.slice(2)];
+  return [
+    ...sample.book.map((side) => Float32Array.from(side, (orders) => orders / history.lattice.width)),
+    ...rows.slice(2),
+  ];
 }
 
 /** @param {import("./plots.js").Plots} plots @param {number} time */
 export function drawProfiles(plots, time) {
-  const { figure, history, ranges } = plots;
-  const { prices, lattice } = history;
+  const {figure, history, ranges} = plots;
+  const {prices, lattice} = history;
   const sample = history.at(time);
   const rows = profilesAt(history, time);
   const settled = sample.stationary && unpack(sample.stationary.curves, lattice.bins);
@@ -52,20 +60,27 @@ export function drawProfiles(plots, time) {
     asks: curves?.rows[0] ?? [],
     bids: curves?.rows[1] ?? [],
   });
-  figure.fill("profiles_equation", [time, sample], () => columns({ prices, rows: rows.slice(2) }));
-  figure.fill("profiles_stationary", [sample.stationary], () => columns(settled && { prices, rows: settled }));
-  const others = { pinned: plots.pinned, ...Object.fromEntries(OVERLAYS.map((name) => [name, plots.overlays[name]])) };
+  figure.fill("profiles_equation", [time, sample], () => columns({prices, rows: rows.slice(2)}));
+  figure.fill("profiles_stationary", [sample.stationary], () => columns(settled && {prices, rows: settled}));
+  const others = {
+    pinned: plots.pinned,
+    ...Object.fromEntries(OVERLAYS.map((name) => [name, plots.overlays[name]])),
+  };
   for (const [name, curves] of Object.entries(others)) figure.fill(`profiles_${name}`, [curves], () => columns(curves));
   figure.fill("profiles_simulated", [time, sample], () => {
     const length = 2 * lattice.bins;
     const steps = (/** @type {Float32Array} */ row) => new Float32Array(length).map((_, k) => row[k >> 1]);
     const price = new Float64Array(length).map((_, k) => lattice.low + ((k + 1) >> 1) * lattice.width);
-    return { price, asks: steps(rows[0]), bids: steps(rows[1]) };
+    return {price, asks: steps(rows[0]), bids: steps(rows[1])};
   });
   drawNoise(plots, sample, settled);
 
   // The noisy simulation may poke a little above the axis rather than keep moving it.
-  const theory = highestOf([...rows.slice(2), ...(settled ?? []), ...Object.values(others).flatMap((one) => one?.rows ?? [])]);
+  const theory = highestOf([
+    ...rows.slice(2),
+    ...(settled ?? []),
+    ...Object.values(others).flatMap((one) => one?.rows ?? []),
+  ]);
   ranges.density.fit(Math.max(1.05 * theory, 0.8 * highestOf(rows.slice(0, 2))), plots.restarted);
   const quiet = Math.floor(QUIET_EDGE * lattice.bins);
   const atEdges = rows.slice(2).flatMap((row) => [row.subarray(0, quiet), row.subarray(row.length - quiet)]);
@@ -74,7 +89,7 @@ export function drawProfiles(plots, time) {
     const [edge, span] = [reachesEdges ? 0 : QUIET_EDGE, lattice.bins * lattice.width];
     ranges.price.follow(lattice.low + edge * span, lattice.low + (1 - edge) * span);
   }
-  const { price, density } = figure.models;
+  const {price, density} = figure.models;
   const [inset, height] = [0.03 * (price.end - price.start), 0.02 * density.start + 0.98 * density.end];
   figure.label("profiles_bids_label", [price.start + inset], [height], [phrase("bids (buyers)")]);
   figure.label("profiles_asks_label", [price.end - inset], [height], [phrase("asks (sellers)")]);
@@ -88,8 +103,8 @@ function drawNoise(plots, sample, settled) {
   const noise = plots.noiseOf(sample);
   const longer = noise?.windows.findIndex((window) => 1.25 * window > sample.readouts.simulation.window) ?? 0;
   plots.figure.fill("profiles_noise", [noise, longer], () => {
-    if (!noise || !settled) return { price: [], ...band([[], []], []) };
+    if (!noise || !settled) return {price: [], ...band([[], []], [])};
     const deviations = unpack(noise.curves, plots.history.lattice.bins).slice(2 * longer);
-    return { price: plots.history.prices, ...band(settled, deviations) };
+    return {price: plots.history.prices, ...band(settled, deviations)};
   });
 }

@@ -1,6 +1,6 @@
 // Axis ranges that follow the stream until the viewer zooms, and that move seldom.
 
-import { roundUp } from "../../core/numbers.js";
+import {roundUp} from "../../core/numbers.js";
 
 const SHRINK_MILLISECONDS = 1000;
 
@@ -25,12 +25,12 @@ export class FollowingRange {
   follow(start, end) {
     if (this.held || (start === this.wanted[0] && end === this.wanted[1])) return;
     this.wanted = [start, end];
-    this.model.setv({ reset_start: start, reset_end: end }, { silent: true });
+    this.model.setv({reset_start: start, reset_end: end}, {silent: true});
     if (!this.zoomed) this.unzoom();
   }
 
   unzoom() {
-    this.model.setv({ start: this.wanted[0], end: this.wanted[1] });
+    this.model.setv({start: this.wanted[0], end: this.wanted[1]});
     this.zoomed = false;
   }
 
