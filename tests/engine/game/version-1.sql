@@ -1,0 +1,96 @@
+BEGIN TRANSACTION;
+CREATE TABLE entries (
+    room INTEGER NOT NULL REFERENCES rooms ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    time INTEGER NOT NULL,
+    facts TEXT NOT NULL,
+    PRIMARY KEY (room, number)
+) WITHOUT ROWID;
+INSERT INTO "entries" VALUES(1,1,1800000000000,'[["open","4740ae6347b0172c01254ff55bae5aff5199f4446e7f6d643d40185b3f475145"]]');
+INSERT INTO "entries" VALUES(1,2,1800000000001,'[["join",1,"lion","ca978112ca1bbdcafac231b39a23dc4da786eff8147c4e72b9807785afee48bb"]]');
+INSERT INTO "entries" VALUES(1,3,1800000000002,'[["join",2,"octopus","3e23e8160039594a33894f6564e1b1348bbd7a0088d42c4acb73eeaed59c009d"]]');
+INSERT INTO "entries" VALUES(1,4,1800000000003,'[["start",{"rules":"bazaar","seconds":20,"sight":2,"practice":false,"robots":4,"robot_psi":null}],["enter",1,"bid"],["customer",1,150,139],["enter",2,"ask"],["customer",2,113,123],["enter",-1,"bid"],["customer",-1,133,122],["turn",-1,2233],["enter",-2,"ask"],["customer",-2,82,95],["turn",-2,3326],["enter",-3,"bid"],["customer",-3,120,112],["turn",-3,1786],["enter",-4,"ask"],["customer",-4,87,103],["turn",-4,1694],["done",0,"0","done"]]');
+INSERT INTO "entries" VALUES(1,5,1800000000004,'[["sight",1,[]],["sight",2,[]]]');
+INSERT INTO "entries" VALUES(1,6,1800000000005,'[["leave",1,"unserved",4002],["done",1,"1","done"]]');
+INSERT INTO "entries" VALUES(1,7,1800000001250,'[["here",[]]]');
+INSERT INTO "entries" VALUES(1,8,1800000001750,'[["sight",-4,[]]]');
+INSERT INTO "entries" VALUES(1,9,1800000001751,'[["offer",-4,103],["turn",-4,4514]]');
+INSERT INTO "entries" VALUES(1,10,1800000002000,'[["sight",-3,[1]]]');
+INSERT INTO "entries" VALUES(1,11,1800000002001,'[["deal",-3,1,120],["customer",-3,125,110],["customer",-4,98,114],["turn",-3,4730]]');
+INSERT INTO "entries" VALUES(1,12,1800000002250,'[["sight",-1,[]]]');
+INSERT INTO "entries" VALUES(1,13,1800000002251,'[["offer",-1,122],["turn",-1,5595]]');
+INSERT INTO "entries" VALUES(1,14,1800000002252,'[["sight",2,[3]]]');
+INSERT INTO "entries" VALUES(1,15,1800000003500,'[["sight",-2,[3]]]');
+INSERT INTO "entries" VALUES(1,16,1800000003501,'[["deal",-2,3,82],["customer",-2,106,120],["customer",-1,105,96],["turn",-2,5964]]');
+INSERT INTO "entries" VALUES(1,17,1800000004250,'[["customer",1,83,74]]');
+INSERT INTO "entries" VALUES(1,18,1800000004251,'[["sight",1,[]]]');
+INSERT INTO "entries" VALUES(1,19,1800000004750,'[["sight",-3,[]],["sight",-4,[]]]');
+INSERT INTO "entries" VALUES(1,20,1800000004751,'[["offer",-3,110],["turn",-3,7499]]');
+INSERT INTO "entries" VALUES(1,21,1800000004752,'[["sight",2,[5]]]');
+INSERT INTO "entries" VALUES(1,22,1800000004753,'[["offer",-4,114],["turn",-4,8229]]');
+INSERT INTO "entries" VALUES(1,23,1800000005250,'[["here",[1]]]');
+INSERT INTO "entries" VALUES(1,24,1800000005251,'[["sight",1,[6]]]');
+INSERT INTO "entries" VALUES(1,25,1800000005750,'[["sight",-1,[6]]]');
+INSERT INTO "entries" VALUES(1,26,1800000005751,'[["offer",-1,96],["turn",-1,9020]]');
+INSERT INTO "entries" VALUES(1,27,1800000006000,'[["sight",-2,[7,5]]]');
+INSERT INTO "entries" VALUES(1,28,1800000006001,'[["deal",-2,5,106],["customer",-2,93,109],["customer",-3,139,134],["turn",-2,8971]]');
+INSERT INTO "entries" VALUES(1,29,1800000006002,'[["sight",2,[7]]]');
+INSERT INTO "entries" VALUES(1,30,1800000007250,'[["here",[]]]');
+INSERT INTO "entries" VALUES(1,31,1800000007750,'[["sight",-3,[6]]]');
+INSERT INTO "entries" VALUES(1,32,1800000007751,'[["deal",-3,6,139],["customer",-3,78,65],["customer",-4,60,67],["turn",-3,10743]]');
+INSERT INTO "entries" VALUES(1,33,1800000008250,'[["sight",-4,[7]]]');
+INSERT INTO "entries" VALUES(1,34,1800000008251,'[["deal",-4,7,60],["customer",-4,102,117],["customer",-1,109,96],["turn",-4,10202]]');
+INSERT INTO "entries" VALUES(1,35,1800000009000,'[["sight",-2,[]]]');
+INSERT INTO "entries" VALUES(1,36,1800000009001,'[["offer",-2,109],["turn",-2,10986]]');
+INSERT INTO "entries" VALUES(1,37,1800000009002,'[["sight",1,[11]]]');
+INSERT INTO "entries" VALUES(1,38,1800000009250,'[["sight",-1,[11]]]');
+INSERT INTO "entries" VALUES(1,39,1800000009251,'[["deal",-1,11,109],["customer",-1,91,86],["customer",-2,115,127],["turn",-1,12658]]');
+INSERT INTO "entries" VALUES(1,40,1800000010250,'[["sight",-4,[]]]');
+INSERT INTO "entries" VALUES(1,41,1800000010251,'[["here",[1]]]');
+INSERT INTO "entries" VALUES(1,42,1800000010252,'[["offer",-4,117],["turn",-4,12751]]');
+INSERT INTO "entries" VALUES(1,43,1800000010253,'[["sight",1,[13]]]');
+INSERT INTO "entries" VALUES(1,44,1800000010750,'[["sight",-3,[13]]]');
+INSERT INTO "entries" VALUES(1,45,1800000010751,'[["offer",-3,65],["turn",-3,13376]]');
+INSERT INTO "entries" VALUES(1,46,1800000010752,'[["sight",2,[14]]]');
+INSERT INTO "entries" VALUES(1,47,1800000011000,'[["sight",-2,[14]]]');
+INSERT INTO "entries" VALUES(1,48,1800000011001,'[["offer",-2,127],["turn",-2,13619]]');
+INSERT INTO "entries" VALUES(1,49,1800000012250,'[["here",[]]]');
+INSERT INTO "entries" VALUES(1,50,1800000012750,'[["sight",-1,[15,13]]]');
+INSERT INTO "entries" VALUES(1,51,1800000012751,'[["offer",-1,86],["turn",-1,16221]]');
+INSERT INTO "entries" VALUES(1,52,1800000013000,'[["sight",-4,[16,14]]]');
+INSERT INTO "entries" VALUES(1,53,1800000013001,'[["offer",-4,110],["turn",-4,16132]]');
+INSERT INTO "entries" VALUES(1,54,1800000013002,'[["sight",1,[17,15]]]');
+INSERT INTO "entries" VALUES(1,55,1800000013500,'[["sight",-3,[15,17]]]');
+INSERT INTO "entries" VALUES(1,56,1800000013501,'[["offer",-3,71],["turn",-3,16680]]');
+INSERT INTO "entries" VALUES(1,57,1800000013502,'[["sight",2,[16,18]]]');
+INSERT INTO "entries" VALUES(1,58,1800000013750,'[["sight",-2,[18,16]]]');
+INSERT INTO "entries" VALUES(1,59,1800000013751,'[["offer",-2,121],["turn",-2,16638]]');
+INSERT INTO "entries" VALUES(1,60,1800000015000,'[["here",[]]]');
+INSERT INTO "entries" VALUES(1,61,1800000015250,'[["leave",2,"abandoned",0],["away",2]]');
+INSERT INTO "entries" VALUES(1,62,1800000015500,'[["here",[1]]]');
+INSERT INTO "entries" VALUES(1,63,1800000016250,'[["sight",-1,[17,19]],["sight",-4,[16,18]]]');
+INSERT INTO "entries" VALUES(1,64,1800000016251,'[["turn",-1,19638]]');
+INSERT INTO "entries" VALUES(1,65,1800000016252,'[["turn",-4,19148]]');
+INSERT INTO "entries" VALUES(1,66,1800000016750,'[["sight",-2,[18,16]],["sight",-3,[17,19]]]');
+INSERT INTO "entries" VALUES(1,67,1800000016751,'[["turn",-2,19455]]');
+INSERT INTO "entries" VALUES(1,68,1800000016752,'[["leave",-3,"unserved",20749],["turn",-3,19939]]');
+INSERT INTO "entries" VALUES(1,69,1800000018000,'[["here",[]]]');
+INSERT INTO "entries" VALUES(1,70,1800000019000,'[["here",[]]]');
+INSERT INTO "entries" VALUES(1,71,1800000019250,'[["sight",-4,[16]]]');
+INSERT INTO "entries" VALUES(1,72,1800000019251,'[["leave",-4,"unserved",23248],["turn",-4,21935]]');
+INSERT INTO "entries" VALUES(1,73,1800000019252,'[["sight",1,[19]]]');
+INSERT INTO "entries" VALUES(1,74,1800000019500,'[["sight",-2,[16]]]');
+INSERT INTO "entries" VALUES(1,75,1800000019501,'[["leave",-2,"unserved",23498],["turn",-2,22006]]');
+INSERT INTO "entries" VALUES(1,76,1800000019750,'[["sight",-1,[]]]');
+INSERT INTO "entries" VALUES(1,77,1800000019751,'[["leave",-1,"unserved",23748],["turn",-1,22600]]');
+INSERT INTO "entries" VALUES(1,78,1800000020250,'[["end",20000]]');
+CREATE TABLE rooms (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    code TEXT NOT NULL UNIQUE,
+    opened INTEGER NOT NULL
+);
+INSERT INTO "rooms" VALUES(1,'HB2WM8',1800000000000);
+DELETE FROM "sqlite_sequence";
+INSERT INTO "sqlite_sequence" VALUES('rooms',1);
+COMMIT;
+PRAGMA user_version = 1;
