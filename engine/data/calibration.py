@@ -1,16 +1,16 @@
 """What arrivals alone say: φ, λ and the arrival laws around a moving reference price."""
 
 import math
+import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from engine.arrays import Counts, Floats
-from engine.data.ledger import ticks
-from engine.data.table import Flags, Table
-from engine.data.vocabulary import ASK, BID, NEW
+from engine.data.events import ASK, BID, Events, Flags, ticks
 
 PRICE_FENCE = 10.0
 """Prices more than this many robust standard deviations from the reference are set aside."""
@@ -24,6 +24,7 @@ FULL_READING = 30
 REACH = 10
 """Histograms cover this many σ on each side."""
 SURVIVAL_POINTS = 150
+_TOKEN = re.compile(r"0\.0[01]|(10*|1+|9+|123\d*)\.(00|99)")
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,8 @@ class Calibration:
     reference: float
     path: tuple[Floats, Floats]
     """Times and reference prices. The markets' times follow one another."""
+    tokens: int
+    """Orders with a price such as 0 or 99999, which stands for none."""
     sigma: float
     fence: float
     edges: Floats
@@ -82,25 +85,35 @@ class Calibration:
     equal_sizes: bool
 
 
-def calibrate(table: Table, is_log: bool) -> tuple[Calibration, Flags]:
-    """Measure the arrivals. Also returns which new orders have a price beyond the fence."""
-    new = table.event == NEW
-    market, price, side, size = (
-        a[new] for a in (table.market, table.price, table.side, table.size)
-    )
-    clock, duration, markets = _joined_clock(table)
-    clock, reading = clock[new], ticks(market, table.time[new])
+class Orders(NamedTuple):
+    """The orders that a file places, each once."""
+
+    at: Counts
+    """Positions in the events."""
+    side: NDArray[np.int8]
+    price: Floats
+    size: Floats
+
+
+def calibrate(events: Events, orders: Orders, is_log: bool) -> tuple[Calibration, Flags]:
+    """Measure the arrivals. Also returns which of the orders have a price beyond the fence."""
+    new, side, price, size = orders
+    market = events.market[new]
+    clock, duration, markets = _joined_clock(events)
+    clock, reading = clock[new], ticks(market, events.time[new])
     arrived = ~_opening(market, reading) if is_log else np.ones(price.size, bool)
 
-    distance, mistyped = np.zeros(price.size), np.zeros(price.size, bool)
-    starts = _windows(market[arrived], reading[arrived])
+    token = arrived & _tokens(price)
+    priced = arrived & ~token
+    distance = np.zeros(price.size)
+    starts = _windows(market[priced], reading[priced])
     # The lower median is a real price, so distances stay on the grid of prices.
-    medians = np.array([_lower_median(part) for part in np.split(price[arrived], starts[1:])])
-    references = np.repeat(medians, np.diff(starts, append=arrived.sum()))
-    distance[arrived] = price[arrived] - references
-    tick = _tick(price[arrived])
-    fence = _fence(distance[arrived], tick)
-    mistyped = np.abs(distance) > fence
+    medians = np.array([_lower_median(part) for part in np.split(price[priced], starts[1:])])
+    references = np.repeat(medians, np.diff(starts, append=priced.sum()))
+    distance[priced] = price[priced] - references
+    tick = _tick(price[priced])
+    fence = _fence(distance[priced], tick)
+    mistyped = token | (np.abs(distance) > fence)
 
     usual = arrived & ~mistyped
     kept = [distance[usual & (side == s)] for s in (ASK, BID)]
@@ -123,7 +136,8 @@ def calibrate(table: Table, is_log: bool) -> tuple[Calibration, Flags]:
         duration=duration,
         opening=int((~arrived).sum()),
         reference=_lower_median(references),
-        path=(clock[arrived][starts], medians),
+        path=(clock[priced][starts], medians),
+        tokens=int(token.sum()),
         sigma=sigma,
         fence=fence,
         edges=edges,
@@ -134,10 +148,23 @@ def calibrate(table: Table, is_log: bool) -> tuple[Calibration, Flags]:
     return calibration, mistyped
 
 
-def _joined_clock(table: Table) -> tuple[Floats, float, int]:
+def _tokens(price: Floats) -> Flags:
+    """Prices that stand for "any" or "ask me", where too many have them for the fence to hold."""
+    sample = price[:: price.size // 20_000 + 1]
+    values, counts = np.unique(sample, return_counts=True)
+    shaped = [bool(_TOKEN.fullmatch(f"{abs(v):.2f}")) for v in values[counts > 0.03 * sample.size]]
+    common = values[counts > 0.03 * sample.size][shaped]
+    rest = sample[~np.isin(sample, common)]
+    if np.unique(rest).size < 5:
+        return np.zeros(price.size, bool)
+    low, high = np.quantile(rest, (0.05, 0.95))
+    return np.isin(price, common[np.maximum(low - common, common - high) > 1.5 * (high - low)])
+
+
+def _joined_clock(events: Events) -> tuple[Floats, float, int]:
     """Time with the markets laid end to end, its total, and the number of markets."""
-    steps = np.diff(table.time, prepend=table.time[0])
-    opens = np.diff(table.market, prepend=table.market[0]) != 0
+    steps = np.diff(events.time, prepend=events.time[0])
+    opens = np.diff(events.market, prepend=events.market[0]) != 0
     within = steps[(steps > 0) & ~opens]
     # The last reading lasts one step of the clock too: 1 to 31 January is 31 days.
     step = float(within.min()) if within.size else 0.0

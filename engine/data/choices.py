@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Counts, Floats
-from engine.data.ledger import CANCELLED, Ledger
-from engine.data.table import Flags
+from engine.data.events import Flags
+from engine.data.ledger import AMENDED, CANCELLED, Ledger
 
 # Past these, evenly spaced trades stand for all. That widens the interval and keeps it valid.
 MAX_TRADES = 50_000
@@ -119,7 +119,8 @@ def _offered(ledger: Ledger, trades: Counts, orders: Counts, resting: Flags) -> 
     ask, bid = ledger.trade_ask[trades][:, None], ledger.trade_bid[trades][:, None]
     new_ask, new_bid = (flags[:, None] for flags in _just_arrived(ledger, trades))
     price, is_bid = ledger.price[orders], ledger.is_bid[orders]
-    cancelled = np.where(ledger.fate[orders] == CANCELLED, ledger.tick[ledger.until[orders]], -1)
+    withdrawn = np.isin(ledger.fate[orders], (CANCELLED, AMENDED))
+    cancelled = np.where(withdrawn, ledger.tick[ledger.until[orders]], -1)
     tied = (ledger.tick[ledger.enter[orders]] == now) | (cancelled == now)
     sure = resting & ~tied
     asks = (sure & ~is_bid & ~new_ask) | (orders == ask)

@@ -7,6 +7,7 @@ Prices are in pesos a dollar, sizes in dollars and time in hours.
 
 from engine.arrivals import Histogram
 from engine.market import Market
+from engine.phrases import phrase
 
 # Adverts at each whole peso from 18 below the day's median upwards.
 _ASKS = (
@@ -36,7 +37,7 @@ CUBA_JANUARY_2024 = Market(
     psi=0,
 )
 
-CUBA_NOTE = (
+CUBA_NOTE = phrase(
     "φ (per hour), λ and the prices are measured from 15,251 adverts for dollars, collected by "
     "elTOQUE and published by García Figal, Lage-Castellanos and Mulet. ψ, κ and Δ are assumed, "
     "since adverts cannot tell them."

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.data import report
-from engine.data.layout import Columns, locate
-from engine.data.measurement import measure
+from engine.data.account import Reading
+from engine.data.measurement import Measurement, locate, measure
+from engine.data.options import Options
+from engine.data.reading.files import Source
 from engine.data.simulation import simulation
-from engine.data.source import Source
 from engine.market import Market
 
 
@@ -29,33 +30,40 @@ class Fit:
     psi_high: float | None
     market: Market = field(repr=False)
     report: dict[str, Any] = field(repr=False)
-    _text: str = field(repr=False, compare=False)
+    _measured: Measurement = field(repr=False, compare=False)
+
+    @property
+    def reading(self) -> Reading:
+        """How the file was read, with the option that corrects each decision."""
+        return self._measured.reading
 
     def __str__(self) -> str:
-        return self._text
+        return report.as_text(self._measured)
 
 
-def fit(
-    source: Source,
-    *,
-    columns: Columns | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-) -> Fit:
-    """Measure a market from a file of adverts or an event log: CSV, TSV or xlsx, gzipped or not.
+def fit(source: Source, trades: Source | None = None, **options: Any) -> Fit:
+    """Measure a market from adverts, an event log or a published format.
 
-    source: the file's path, or its bytes.
+    source: a path, a file's bytes or a pandas DataFrame. Files are CSV, TSV, xlsx, Parquet or
+        JSON lines, packed or not.
+    trades: a second source, where orders and trades come apart. The two may be in either order.
     columns: headers for roles that are not recognised, as in {"price": "Tipo de cambio"}. None
         for a header says that no column plays the role.
     decimal: "point" or "comma", for a file in which 1.234 or 1,234 could be read two ways.
-    dates: "day-first" or "month-first", for a file in which 01/02/2024 could.
+    dates: "day-first", "month-first" or "year-first", for a file in which 01/02/24 could.
 
-    A file that is broken, ambiguous or past the limits raises ValueError.
+    The other options, in docs/data.md, are format, sheet, header, markets, ignore, where, sides,
+    events, clock, rows, gaps, fills, cancels, lifetime and doubts.
+
+    A file that is broken or past the limits raises InputError, a ValueError. One that can be read
+    in two ways raises its subclass Question, which names the option that settles it.
+
+    >>> fit(b"date,side,price\\n2024-01-30,sell,288\\n2024-01-31,buy,285\\n").verdict
+    'not-identified'
     """
-    measured = measure(*locate(source, columns), decimal, dates)
+    measured = measure(locate([source] if trades is None else [source, trades], Options(**options)))
     fitted = simulation(measured)
-    figures = report.as_dict(measured)
-    figures["simulation"] = {"time_step": fitted.time_step, "assumed": fitted.assumed}
+    figures = report.as_dict(measured, fitted)
     return Fit(
         measured.verdict,
         figures["psi"],
@@ -63,5 +71,5 @@ def fit(
         figures["psi_high"],
         fitted.market,
         figures,
-        report.as_text(measured),
+        measured,
     )

@@ -17,9 +17,9 @@ import numpy as np
 
 from engine.arrays import Counts
 from engine.data.choices import Choices
+from engine.data.events import Flags
 from engine.data.ledger import Ledger
 from engine.data.likelihood import Likelihood
-from engine.data.table import Flags
 
 FALSE_ALARM = 0.01
 _REFITS = 4

@@ -8,12 +8,12 @@ import math
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from scipy import optimize, special
 
 from engine.arrays import Counts, Floats
+from engine.compiling import compiled
 from engine.data.choices import Choices
-from engine.data.table import Flags
+from engine.data.events import Flags
 
 DROP = 1.920729410347062
 """Half the 95 % point of χ² with one degree of freedom."""
@@ -129,7 +129,7 @@ class Likelihood:
         return log_totals, log_theta
 
 
-@njit(nogil=True, cache=True)
+@compiled(nogil=True)
 def _pair_sums(
     price: Floats, is_bid: Flags, present: Flags, starts: Counts, psi: float, partners: bool
 ) -> tuple[Floats, Floats, Floats, Floats]:

@@ -4,20 +4,22 @@ import math
 import textwrap
 from typing import Any
 
-from engine.data import wording
+from engine.data import notes, wording
+from engine.data.account import Reading
 from engine.data.calibration import Arrivals
 from engine.data.measurement import Measurement
+from engine.data.record import Decision
 from engine.data.simulation import Simulation
 from engine.data.trades import Trading
+from engine.phrases import joined, phrase
 
 FORMAT_VERSION = 1
 _WIDTH = 96
 
 
 def simulation_note(simulation: Simulation) -> str:
-    return " ".join(
-        [f"One unit of simulated time is {simulation.time_step_name}.", *simulation.assumed]
-    )
+    unit = phrase("One unit of simulated time is {step}.", step=simulation.time_step_name)
+    return joined(" ", [unit, *simulation.assumed])
 
 
 def as_text(measured: Measurement) -> str:
@@ -28,32 +30,39 @@ def as_text(measured: Measurement) -> str:
             text, _WIDTH, initial_indent=bullet, subsequent_indent=" " * len(bullet)
         )
 
-    columns = measured.reading.layout.columns
+    reading = measured.reading
+    decided = [*reading.decisions.values(), *reading.assumptions]
+    layouts = filter(None, (reading.layout, reading.trades_layout))
     table = [("", "asks", "bids"), *wording.parameters(measured)]
     sections = [
+        [
+            wrapped(notes.how_read(measured)),
+            *(wrapped(notes.columns_read(layout), "- ") for layout in layouts),
+            *(wrapped(_with_option(decision), "- ") for decision in decided),
+        ],
         [wording.headline(measured), *map(wrapped, wording.findings(measured))],
         [f"{name:32}{ask:12}{bid}".rstrip() for name, ask, bid in table],
         [*map(wrapped, wording.assumption_checks(measured))],
         [
-            wrapped(wording.how_read(measured)),
-            wrapped("Columns: " + ", ".join(f"{role}={name!r}" for role, name in columns.items())),
-        ],
-        [
             "Set aside:",
-            *(wrapped(note, "- ") for note in wording.set_aside(measured) or ["Nothing."]),
+            *(wrapped(note, "- ") for note in notes.set_aside(measured) or ["Nothing."]),
         ],
     ]
     return "\n\n".join("\n".join(lines) for lines in sections).replace("\u00a0", " ")
 
 
-def as_dict(measured: Measurement) -> dict[str, Any]:
+def _with_option(decision: Decision) -> str:
+    return f"{decision.text} [{decision.option}]" if decision.alternatives else decision.text
+
+
+def as_dict(measured: Measurement, simulation: Simulation) -> dict[str, Any]:
     """The report in JSON's types, with None for every value that is not finite."""
     reading, found, trading = measured.reading, measured.calibration, measured.trading
     psi = (trading.psi, trading.psi_low, trading.psi_high) if trading else (None,) * 3
     delta = trading.delta if trading else (None, None)
     report = {
         "format_version": FORMAT_VERSION,
-        "kind": reading.layout.kind,
+        "kind": reading.kind,
         "verdict": measured.verdict,
         **dict(zip(("psi", "psi_low", "psi_high"), psi, strict=True)),
         **dict(
@@ -80,14 +89,35 @@ def as_dict(measured: Measurement) -> dict[str, Any]:
                 {"reason": one.reason, "count": one.total, "first_rows": one.first_rows}
                 for one in reading.skipped
             ],
+            **_reading(reading),
         },
         "notes": [
             *wording.findings(measured),
             *wording.assumption_checks(measured),
-            *wording.set_aside(measured),
+            *notes.set_aside(measured),
         ],
+        "simulation": {"time_step": simulation.time_step, "assumed": simulation.assumed},
     }
     return _strict(report)
+
+
+def _reading(reading: Reading) -> dict[str, Any]:
+    def decided(decision: Decision) -> dict[str, Any]:
+        others = [choice.options for choice in decision.alternatives]
+        return {"text": decision.text, "option": decision.option or None, "alternatives": others}
+
+    layout, tape = reading.layout, reading.trades_layout
+    return {
+        "format": reading.format,
+        "container": layout.form,
+        "header_row": layout.header_row,
+        "column_uses": {h: use or None for h, use in zip(layout.headers, layout.uses, strict=True)},
+        "trades_columns": tape.columns if tape else None,
+        "markets": len(reading.market_names),
+        "decisions": {name: decided(decision) for name, decision in reading.decisions.items()},
+        "assumptions": [decided(decision) for decision in reading.assumptions],
+        "first_rows": [row._asdict() for row in reading.first_rows],
+    }
 
 
 def _side(side: Arrivals, delta: float | None) -> dict[str, Any]:
@@ -131,4 +161,4 @@ def _strict(value: Any) -> Any:
         return [_strict(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    return value.replace("\u00a0", " ") if isinstance(value, str) else value
+    return str(value).replace("\u00a0", " ") if isinstance(value, str) else value

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.market import Market
+from engine.phrases import phrase
 from engine.stochastic.agents import agent_log
 
 Log = Mapping[str, NDArray[Any]]
 
 
 class Sample(NamedTuple):
+    title: str
     truth: str
     market: Market
     duration: float
@@ -24,20 +26,27 @@ class Sample(NamedTuple):
 
 SAMPLES = {
     "Bazaar": Sample(
-        "ψ = 0, κ = 0.01, Δ = 0.05 and φ = 5",
+        phrase("Bazaar"),
+        phrase("ψ = 0, κ = 0.01, Δ = 0.05 and φ = 5"),
         Market(phi=5, delta=0.05, kappa=0.01, psi=0, sizes="exponential"),
         600,
     ),
     "In between": Sample(
-        "ψ = 3, κ = 0.01, Δ = 0.05 and φ = 5",
+        phrase("In between"),
+        phrase("ψ = 3, κ = 0.01, Δ = 0.05 and φ = 5"),
         Market(phi=5, delta=0.05, kappa=0.01, psi=3, sizes="exponential"),
         600,
     ),
     "Order book": Sample(
-        "an order book with Δ = 0.05 and φ = 5", Market(phi=5, delta=0.05), 600, "order-book"
+        phrase("Order book"),
+        phrase("an order book with Δ = 0.05 and φ = 5"),
+        Market(phi=5, delta=0.05),
+        600,
+        "order-book",
     ),
     "Adverts only": Sample(
-        "φ = 6 and 4, λ = 0.01 and 0.004, and σ = 1",
+        phrase("Adverts only"),
+        phrase("φ = 6 and 4, λ = 0.01 and 0.004, and σ = 1"),
         Market(phi=(6, 4), lam=(0.01, 0.004), offset=(0.3, -0.3), sizes="exponential"),
         600,
         adverts=True,

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrivals import ArrivalLaw, Gaussian, Histogram
+from engine.data.account import OWN_UNIT
 from engine.data.calibration import Calibration, Prices
-from engine.data.conventions import OWN_UNIT
 from engine.data.measurement import Measurement
 from engine.data.trades import ESTIMATED, ORDER_BOOK
 from engine.market import HALF_WIDTH, RANGES, Market
+from engine.phrases import phrase, plural
 from engine.presets import FORMAL_LOG_KAPPA, FORMAL_PSI_SIGMA, PRESETS
 
 SPANS = {
@@ -53,38 +54,58 @@ def simulation(measured: Measurement) -> Simulation:
     step, step_name = _time_step(rates, measured.reading.time_unit)
     assumed: list[str] = []
 
-    def within(symbol: str, value: float, whose: str = "") -> float:
+    def within(symbol: str, value: float, name: str = "") -> float:
         low, high = SPANS[symbol]
         clipped = min(max(value, low), high)
         if clipped != value:
-            assumed.append(f"{symbol}{whose} is clipped from {value:.3g} to {clipped:g}.")
+            assumed.append(
+                phrase(
+                    "{name} is clipped from {value:.3g} to {clipped:g}.",
+                    name=name or symbol,
+                    value=value,
+                    clipped=clipped,
+                )
+            )
         return _rounded(clipped)
 
     def per_side(symbol: str) -> tuple[float, float]:
         if np.isnan(rates[symbol]).any():
-            assumed.append(f"{symbol} = {_PLEASANT[symbol]:g} is assumed.")
+            assumed.append(
+                phrase("{symbol} = {value:g} is assumed.", symbol=symbol, value=_PLEASANT[symbol])
+            )
+        names = phrase("{symbol} of asks", symbol=symbol), phrase("{symbol} of bids", symbol=symbol)
         ask, bid = (
-            _PLEASANT[symbol] if math.isnan(rate) else within(symbol, rate * step, f" of {whose}")
-            for rate, whose in zip(rates[symbol], ("asks", "bids"), strict=True)
+            _PLEASANT[symbol] if math.isnan(rate) else within(symbol, rate * step, name)
+            for rate, name in zip(rates[symbol], names, strict=True)
         )
         return ask, bid
 
     phi, delta = per_side("φ"), per_side("Δ")
     sigma = _rounded(float(np.clip(np.nan_to_num(found.sigma, nan=1.0), *RANGES["sigma"])))
     if math.isnan(found.sigma):
-        assumed.append("σ = 1 is assumed, since prices do not vary.")
+        assumed.append(phrase("σ = 1 is assumed, since prices do not vary."))
     kappa, psi_sigma = 10**FORMAL_LOG_KAPPA, FORMAL_PSI_SIGMA
     if measured.verdict == ORDER_BOOK:
-        assumed.append(f"ψσ = {psi_sigma:g} and κ = 1e10, the paper's formal market, stand for ∞.")
+        assumed.append(
+            phrase(
+                "ψσ = {value:g} and κ = 1e10, the paper's formal market, stand for ∞.",
+                value=psi_sigma,
+            )
+        )
     elif trading and trading.verdict == ESTIMATED:
         psi_sigma = within("ψσ", trading.psi * sigma)
         if math.isnan(trading.kappa):
-            assumed.append("κ = 1e10 stands for matching that is faster than the clock.")
+            assumed.append(phrase("κ = 1e10 stands for matching that is faster than the clock."))
         else:
             kappa = within("κ", trading.kappa * step)
     else:
         kappa, psi_sigma = _INFORMAL.kappa, 0.0
-        assumed.append(f"ψ = 0 and κ = {kappa:g} are assumed, as in the paper's informal market.")
+        assumed.append(
+            phrase(
+                "ψ = 0 and κ = {kappa:g} are assumed, as in the paper's informal market.",
+                kappa=kappa,
+            )
+        )
 
     sizes: dict[str, Any] = {}
     ask_mean, bid_mean = (side.sizes.mean for side in found.sides)
@@ -93,7 +114,7 @@ def simulation(measured: Measurement) -> Simulation:
         ratio = within("λ_a/λ_b", bid_mean / ask_mean)
         sizes = {"sizes": "exponential", "lam": (_rounded(lam * ratio), _rounded(lam))}
     elif not found.equal_sizes:
-        assumed.append("All orders are given one size, since a side has no sizes.")
+        assumed.append(phrase("All orders are given one size, since a side has no sizes."))
     ask_law, bid_law = (_law(side.prices, found, sigma) for side in found.sides)
     market = Market(
         phi=phi,
@@ -115,12 +136,13 @@ def _rounded(value: float) -> float:
 def _time_step(rates: dict[str, list[float]], unit: str) -> tuple[float, str]:
     if unit == OWN_UNIT:
         steps = {
-            10.0**power: f"{10.0**power:g} of the file's time units" for power in range(-9, 13)
+            10.0**power: phrase("{step:g} of the file's time units", step=10.0**power)
+            for power in range(-9, 13)
         }
-        steps[1.0] = "the file's time unit"
+        steps[1.0] = phrase("the file's time unit")
     else:
         steps = {
-            count * seconds / _SECONDS[unit]: f"one {name}" if count == 1 else f"{count} {name}s"
+            count * seconds / _SECONDS[unit]: _spelled(name, count)
             for name, seconds in _SECONDS.items()
             for count in (1, 10)
         }
@@ -137,6 +159,17 @@ def _time_step(rates: dict[str, list[float]], unit: str) -> tuple[float, str]:
 
     step = min(steps, key=awkwardness)
     return step, steps[step]
+
+
+def _spelled(unit: str, count: int) -> str:
+    return {
+        "millisecond": plural("one millisecond", "{count} milliseconds", count),
+        "second": plural("one second", "{count} seconds", count),
+        "minute": plural("one minute", "{count} minutes", count),
+        "hour": plural("one hour", "{count} hours", count),
+        "day": plural("one day", "{count} days", count),
+        "week": plural("one week", "{count} weeks", count),
+    }[unit]
 
 
 def _law(prices: Prices, found: Calibration, sigma: float) -> ArrivalLaw:

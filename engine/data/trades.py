@@ -1,18 +1,20 @@
 """What an event log says beyond its arrivals: ψ, κ and Δ."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Counts, Floats
 from engine.data import choices, ghosts, rates
+from engine.data.events import Events, Flags
 from engine.data.ledger import CANCELLED, OPEN, Ledger
 from engine.data.likelihood import Likelihood
-from engine.data.table import Flags, Table
+from engine.data.reading.names import Names
 
 ESTIMATED, ORDER_BOOK, NOT_IDENTIFIED = "estimated", "order-book", "not-identified"
+NO_LIMITS, BROKEN_ROWS = "no-limits", "broken-rows"
 CURVE_POINTS = 25
 NAMED_GHOSTS = 1000
 
@@ -42,6 +44,10 @@ class Trading:
     examined: int
     with_choice: int
     took_best: int
+    unsupported: str
+    """Why the log cannot support the finite ψ that its likelihood has; empty if it can."""
+    below_zero: float
+    """How many standard errors ψ lies below 0."""
     best_by_chance: float
     """The share of the trades with a choice that would take the best price at ψ = 0."""
     both_new: int
@@ -49,23 +55,38 @@ class Trading:
     equal_weight: float
     """θ, where enough trades were at equal prices to show it; else 1."""
     ghost_count: int
+    ghost_orders: Counts = field(repr=False)
+    """Their places in the ledger."""
     ghosts: list[Ghost]
     """The most passed over, first."""
 
 
-def study(table: Table, ledger: Ledger, mistyped: Flags) -> Trading:
-    """Estimate ψ, κ and Δ. `mistyped` marks the orders whose price is far from all others."""
+def study(
+    events: Events, names: Names, ledger: Ledger, mistyped: Flags, broken_rows: int
+) -> Trading:
+    """Estimate ψ, κ and Δ. `mistyped` marks the orders whose price is far from all others.
+
+    `broken_rows` should have changed the book and could not be used.
+    """
     offered = choices.gather(ledger)
     # A cancellation vouches for an order, unless its price is one that nobody would take seriously.
     suspect = (ledger.fate == OPEN) | (mistyped & (ledger.fate == CANCELLED))
     lost, passes, likelihood = ghosts.find(ledger, offered, suspect)
     verdict, psi, low, high = _estimate(likelihood)
+    had_choice = likelihood.had_choice
+    took_best = int(likelihood.took_best[had_choice].sum())
+    unsupported = ""
+    if verdict == ESTIMATED and events.inferred.any():
+        unsupported = NO_LIMITS
+    elif verdict == ESTIMATED and had_choice.sum() - took_best <= broken_rows < took_best / 4:
+        unsupported = BROKEN_ROWS
+    if unsupported:
+        verdict, psi, low, high = NOT_IDENTIFIED, math.nan, math.nan, math.nan
     instant = rates.is_instant(ledger)
     equal_weight = likelihood.equal_weight(psi) if verdict == ESTIMATED else 1.0
     kappa = math.nan
     if verdict == ESTIMATED and not instant:
         kappa = rates.meeting(ledger, lost, psi, equal_weight)
-    had_choice = likelihood.had_choice
     worst = np.argsort(-passes, kind="stable")[:NAMED_GHOSTS]
     return Trading(
         verdict=verdict,
@@ -79,7 +100,11 @@ def study(table: Table, ledger: Ledger, mistyped: Flags) -> Trading:
         trades=ledger.trade_at.size,
         examined=offered.examined,
         with_choice=int(had_choice.sum()),
-        took_best=int(likelihood.took_best[had_choice].sum()),
+        took_best=took_best,
+        unsupported=unsupported,
+        below_zero=(
+            math.sqrt(2 * max(likelihood.peak[1] - likelihood(0.0), 0)) if psi < 0 else 0.0
+        ),
         best_by_chance=(
             float(likelihood.chance_of_best[had_choice].mean()) if had_choice.any() else math.nan
         ),
@@ -87,15 +112,18 @@ def study(table: Table, ledger: Ledger, mistyped: Flags) -> Trading:
         tied_better=offered.tied_better,
         equal_weight=equal_weight if likelihood.took_equal >= 10 else 1.0,
         ghost_count=lost.size,
+        ghost_orders=lost,
         ghosts=[
             Ghost(
-                table.names.in_row(table.row[at]),
-                int(table.row[at]),
-                "bid" if table.side[at] else "ask",
-                float(table.price[at]),
+                names[int(events.order[at])],
+                int(events.row[at]),
+                "bid" if ledger.is_bid[order] else "ask",
+                float(ledger.price[order]),
                 int(count),
             )
-            for at, count in zip(ledger.enter[lost[worst]], passes[worst], strict=True)
+            for order, at, count in zip(
+                lost[worst], ledger.enter[lost[worst]], passes[worst], strict=True
+            )
         ],
     )
 

@@ -4,7 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.pages.data import upload
-from engine.data import fit, source
+from engine.data import fit
+from engine.data.reading import limits
 from engine.data.samples import as_csv
 from tests.engine.data.logs import simulated
 
@@ -89,7 +90,7 @@ def test_a_dropped_file_is_read_and_an_empty_one_refused(data_tab):
 def test_the_server_enforces_the_limit(data_tab, tmp_path):
     tab, path = data_tab(), tmp_path / "large.csv"
     with path.open("wb") as file:
-        file.truncate(source.MAX_BYTES + 1_000_000)
+        file.truncate(limits.MAX_BYTES + 1_000_000)
     tab.page.locator("data-source input").set_input_files(path)
     expect(problem(tab)).to_contain_text("201.0 MB, more than the limit of 200 MB")
     tab.button("Order book").click()

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from dashboard.plots.data_arrivals import prices_plot, reference_plot, sizes_plot, tails_plot
 from dashboard.plots.data_likelihood import likelihood_plot
 from dashboard.plots.holoviews import render
+from engine.data import options as reading
 from engine.data import wording
-from engine.data.layout import Columns, Layout, locate
-from engine.data.measurement import Measurement, measure
+from engine.data.account import Layout
+from engine.data.measurement import Measurement, locate, measure
 from engine.data.simulation import Simulation, simulation
 
 # A file at the limits takes most of a gigabyte while it is read.
@@ -18,7 +19,7 @@ _READERS = threading.Semaphore(2)
 
 
 class Options(NamedTuple):
-    columns: Columns | None = None
+    columns: dict[str, str | None] | None = None
     decimal: str | None = None
     dates: str | None = None
 
@@ -46,8 +47,9 @@ def analyse(load: Callable[[], bytes], options: Options) -> Analysis:
     analysis = Analysis(options)
     try:
         with _READERS:
-            grid, analysis.layout = locate(load(), options.columns)
-            measured = measure(grid, analysis.layout, options.decimal, options.dates)
+            located = locate([load()], reading.Options(**options._asdict()))
+            analysis.layout = located.layout
+            measured = measure(located)
     except ValueError as error:
         analysis.error = str(error)
         return analysis

@@ -7,8 +7,9 @@ import jinja2
 
 from dashboard.files import asset_text
 from dashboard.pages.data.upload import CHUNK_BYTES
-from engine.data import conventions, report, source, vocabulary, wording
+from engine.data import figures, notes, options, report, wording
 from engine.data.measurement import Measurement
+from engine.data.reading import limits
 from engine.data.samples import SAMPLES
 from engine.presets import FORMAL_PSI_SIGMA
 
@@ -26,7 +27,7 @@ def place(measured: Measurement) -> Place | None:
     value, low, high = wording.formality(measured)
     if math.isnan(value):
         return None
-    label = f"ψσ > {wording.figure(low)}" if value == math.inf else f"ψσ = {wording.figure(value)}"
+    label = f"ψσ > {figures.figure(low)}" if value == math.inf else f"ψσ = {figures.figure(value)}"
     at, start, end = (100 * min(max(x / FORMAL_PSI_SIGMA, 0), 1) for x in (value, low, high))
     return Place(label, at, start, end)
 
@@ -37,14 +38,16 @@ _PARTS: Any = (
         asset_text("templates/data.html"),
         globals={
             "wording": wording,
+            "notes": notes,
+            "figures": figures,
             "place": place,
             "simulation_note": report.simulation_note,
             "samples": SAMPLES,
-            "roles": vocabulary.ROLES,
-            "decimals": conventions.DECIMALS,
-            "date_orders": conventions.DATE_ORDERS,
-            "max_bytes": source.MAX_BYTES,
-            "max_rows": source.MAX_ROWS,
+            "roles": options.ROLES,
+            "decimals": options.VALUES["decimal"],
+            "date_orders": options.VALUES["dates"],
+            "max_bytes": limits.MAX_BYTES,
+            "max_rows": limits.MAX_ROWS,
             "chunk_bytes": CHUNK_BYTES,
             "formal": FORMAL_PSI_SIGMA,
         },

@@ -18,8 +18,8 @@ from dashboard.pages.data.upload import Upload
 from dashboard.plots.holoviews import restyle
 from dashboard.viewer import Viewer
 from engine import checks
+from engine.data.options import ROLES
 from engine.data.samples import SAMPLES, sample_file
-from engine.data.vocabulary import ROLES
 
 _sample_file = cache(sample_file)
 

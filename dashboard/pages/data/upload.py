@@ -6,7 +6,7 @@ import io
 from weakref import WeakSet
 
 from engine import checks
-from engine.data.source import MAX_BYTES, too_large
+from engine.data.reading.limits import MAX_BYTES, too_large
 
 CHUNK_BYTES = 2**19
 MAX_SERVER_BYTES = 3 * MAX_BYTES
@@ -20,7 +20,7 @@ class Upload:
         self.name = str(name)[:120]
         self.size = checks.whole_number("the file's size", size, 0, 2**53)
         if self.size > MAX_BYTES:
-            raise too_large(f"The file has {self.size / 1e6:,.1f} MB, more than")
+            raise too_large(self.size)
         self._buffer = io.BytesIO()
         _UPLOADS.add(self)
 

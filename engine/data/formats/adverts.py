@@ -1,0 +1,87 @@
+"""Adverts: one row an order. Other tables look like them, and are told apart here."""
+
+import numpy as np
+
+from engine.data.events import ASK, BID, IGNORED, NO_ORDER, Events, mixed
+from engine.data.formats import event_log, layout, markets, sequence, sides, snapshots, states
+from engine.data.formats.table import FEW_ROWS, Table
+from engine.data.formats.vocabulary import plain
+from engine.data.options import Question, choices_of
+from engine.data.reading.dates import DAY
+from engine.data.reading.numbers import BAD, EMPTY
+from engine.phrases import phrase
+
+_LEVEL_HEADERS = {"level", "depth", "nivel", "firstupdateid", "lastupdateid", "issnapshot"}
+
+
+def read(table: Table, named_orders: bool = False) -> Events:
+    """With `named_orders` the ids are kept, for a file of trades to refer to."""
+    layout.require(table.sheet, table.roles, "time", "side", "price")
+    events = Events.of(
+        table.sheet.rows,
+        time=table.clock.values,
+        price=table.values("price"),
+        size=table.values("size"),
+        order=table.keys("order") if named_orders else NO_ORDER,
+    )
+    found = sides.read_sides(table, np.ones(len(events), bool))
+    events.side = found.codes
+    events.event[events.side == IGNORED] = IGNORED
+    markets.part_as_told(table, events)
+    markets.part_by_evidence(table, events, is_log=False)
+    states.ask_about_states(table, is_log=False)
+    _forgive_sizes(table, events)
+    keep = event_log.usable(table, events, is_log=False)
+    if not table.options.format:
+        _refuse_levels(table, events[keep])
+    if table.options.format != "adverts" and not named_orders:
+        keep = snapshots.first_sightings(table, events, keep)
+    events.keep(keep)
+    table.release()
+    sequence.order_adverts(table, events)
+    sides.settle(table, events, found)
+    if not (table.options.format or table.options.sides or named_orders):
+        _refuse_crossed(events, found)
+    return events
+
+
+def _forgive_sizes(table: Table, events: Events) -> None:
+    """An advert whose size cannot be read still arrived."""
+    if "size" not in table:
+        return
+    spellings = table.numbers["size"].spellings
+    bad = (spellings == BAD) & ~np.isnan(events.time + events.price) & (events.side >= 0)
+    if 0 < bad.sum() <= max(FEW_ROWS, 0.2 * bad.size):
+        fault = table.fault("size", bad, phrase("is not a number"))[1]
+        text = phrase("Where {fault}, the advert counts as having no size.", fault=fault)
+        table.record.assume(text)
+        spellings[bad] = EMPTY
+
+
+def _refuse_levels(table: Table, events: Events) -> None:
+    """Updates of price levels return to the same prices, and a size of 0 empties one."""
+    emptied = events.size == 0
+    levels = np.unique(mixed(events.price, events.side, events.market)).size
+    by_day = table.clock.kind == "date" and not (events.time % DAY).any()
+    headed = {plain(column.header) for column in table.spare().values()} & _LEVEL_HEADERS
+    updates = emptied.sum() > max(FEW_ROWS, 0.03 * len(events)) and not by_day
+    if (updates or headed) and levels < 0.7 * len(events):
+        text = phrase(
+            "{levels}. If its rows are adverts after all, set the option format to adverts",
+            levels=sides.levels().phrase,
+        )
+        raise Question(text, "format", choices_of("format", "adverts"))
+
+
+def _refuse_crossed(events: Events, found: sides.Sides) -> None:
+    """Buyers who always name more than sellers are takers, or are named from the other side."""
+    turns = np.flatnonzero((np.diff(events.side) != 0) & (np.diff(events.market) == 0))
+    gain = np.diff(events.price)[turns] * np.where(events.side[turns] == ASK, 1, -1)
+    if (gain > 0).sum() >= 15 and (gain < 0).sum() <= 0.07 * (gain > 0).sum():
+        text = phrase(
+            "Buyers nearly always name a higher price than the sellers beside them. So this is a "
+            "tape of trades, which needs its file of orders, or the sides are named as a visitor "
+            "sees them. Swap them with the option sides, or set the option format to adverts"
+        )
+        swap = sides.naming(found.words[BID], found.words[ASK])
+        raise Question(text, "sides", [swap, *choices_of("format", "adverts")])

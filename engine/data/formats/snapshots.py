@@ -1,0 +1,129 @@
+"""Repeated snapshots of a board. An advert arrives once, however often it is listed."""
+
+import numpy as np
+
+from engine.arrays import Counts, Floats
+from engine.checks import brief
+from engine.data.events import NO_ORDER, Events, Flags, mixed
+from engine.data.formats.layout import Roles, by_headers
+from engine.data.formats.table import Table
+from engine.data.options import Question, choices_of
+from engine.data.reading.names import read_names
+from engine.data.reading.sheet import Sheet
+from engine.phrases import phrase, plural
+
+_RELISTED = 0.25
+"""This share of a board's rows, at least, was also in the snapshot before."""
+_LEAST_ROWS = 4
+
+
+def recognise(sheet: Sheet) -> Roles | None:
+    """Binance's P2P board. Any other is found by its rows, among adverts."""
+    for prefix in ("", "adv."):
+        for trader in ("nickName", "advertiser.nickName"):
+            headers = {"side": f"{prefix}tradeType", "price": f"{prefix}price", "trader": trader}
+            if found := by_headers(sheet, headers):
+                return found
+    return None
+
+
+def _snapshots(time: Floats) -> list[Counts]:
+    """Ways to number the snapshots, coarsest first: a scraper stamps each row as it gets it."""
+    moments, where = np.unique(time, return_inverse=True)
+    gaps = np.diff(moments)
+    ranked = np.unique(gaps)
+    pauses = [*ranked[1:][ranked[1:] > 5 * ranked[:-1]][::-1][:4], 0]
+    ways = (np.append(0, np.cumsum(gaps >= pause))[where] for pause in pauses)
+    return [way for way in ways if 0 < way.max() < time.size / _LEAST_ROWS]
+
+
+def _repeats(key: Counts, snapshot: Counts) -> tuple[float, float]:
+    """The shares of rows that repeat one of the snapshot before, and one of their own."""
+    order = np.lexsort((snapshot, key))
+    steps = np.diff(snapshot[order])[np.diff(key[order]) == 0]
+    return (steps == 1).sum() / np.count_nonzero(snapshot), (steps == 0).sum() / key.size
+
+
+def _identities(table: Table, events: Events, rows: Counts) -> list[tuple[int | None, Counts]]:
+    """What may tell one advert from another, as (column, key), the surest first."""
+    quote = mixed(events.price[rows], events.side[rows], events.market[rows])
+    places = [table.roles[role] for role in ("order", "trader") if role in table]
+    places += [i for i, one in table.spare().items() if len(set(one.sample)) > 10][:8]
+    found: list[tuple[int | None, Counts]] = []
+    for place in places:
+        if (names := read_names(table.sheet.columns[place])[rows]).min() > NO_ORDER:
+            if place == table.roles.get("order"):
+                found.append((place, mixed(names, events.side[rows], events.market[rows])))
+            found.append((place, mixed(names, quote)))
+    return [*found, (None, mixed(events.size[rows], quote)), (None, quote)]
+
+
+def first_sightings(table: Table, events: Events, usable: Flags) -> Flags:
+    """The rows to keep. If the table is a board, their times become those of their snapshots."""
+    rows = np.flatnonzero(usable)
+    told = table.format == "snapshots"
+    ways = _snapshots(events.time[rows])
+    for place, key in _identities(table, events, rows) if ways else ():
+        for snapshot in ways:
+            relisted, doubled = _repeats(key, snapshot)
+            named = place in (table.roles.get("order", -1), table.roles.get("trader", -1))
+            # Adverts with few prices repeat by chance, but then as often within a day.
+            if relisted < (0.05 if told else _RELISTED) or doubled > relisted / (
+                5 if named else 12
+            ):
+                continue
+            if named and not _keeps_its_price(key, events.price[rows]):
+                continue
+            if place is None and not told:
+                text = phrase(
+                    "{share:.0f}\u00a0% of the rows repeat one of the time before, so the file "
+                    "seems to hold snapshots of a board or of a book's levels, not arrivals. Set "
+                    "the option format to snapshots, which counts each offer once, or to adverts",
+                    share=100 * relisted,
+                )
+                raise Question(text, "format", choices_of("format", "snapshots", "adverts"))
+            return _collapse(table, events, rows, place, key, snapshot)
+    return usable
+
+
+def _keeps_its_price(key: Counts, price: Floats) -> bool:
+    """An id that comes back with another price each day is a person, not an advert."""
+    order = np.argsort(key, kind="stable")
+    return bool((np.diff(price[order])[np.diff(key[order]) == 0] == 0).mean() > 0.5)
+
+
+def _collapse(
+    table: Table, events: Events, rows: Counts, place: int | None, key: Counts, snapshot: Counts
+) -> Flags:
+    order = np.lexsort((snapshot, key))
+    first = np.zeros(rows.size, bool)
+    first[order[np.append(True, np.diff(key[order]) != 0)]] = True
+    starts = np.full(snapshot.max() + 1, np.inf)
+    np.minimum.at(starts, snapshot, events.time[rows])
+    events.time[rows] = starts[snapshot]
+    table.format = "snapshots"
+    text = phrase(
+        "The file holds {snapshots:,} snapshots of a board, with {adverts:,} different adverts. "
+        "Each counts once, when it is first listed.",
+        snapshots=starts.size,
+        adverts=int(first.sum()),
+    )
+    if place is not None:
+        if place not in table.roles.values():
+            table.uses[place] = "order"
+        name = brief(table.sheet.headers[place])
+        text = phrase("{counted} Column {name} tells them apart.", counted=text, name=name)
+    table.record.assume(text, "format", "adverts")
+    table.record.skip(phrase("lists an advert again"), events.row[rows[~first]])
+    fresh = np.bincount(snapshot[first], minlength=starts.size)
+    if fresh[0] > max(2 * fresh[1:].mean(), 0.02 * fresh.sum()) and fresh[1:].any():
+        first &= snapshot > 0
+        reason = plural(
+            "was on the board before the first snapshot",
+            "were on the board before the first snapshot",
+            int(fresh[0]),
+        )
+        table.record.skip(reason, events.row[rows[snapshot == 0]])
+    keep = np.zeros(len(events), bool)
+    keep[rows[first]] = True
+    return keep

@@ -1,0 +1,1 @@
+"""From bytes to a table, and from its cells to numbers, times and names."""

@@ -1,0 +1,98 @@
+"""From whatever the user gives to the tables that it holds."""
+
+import io
+import os
+import stat
+from functools import partial
+from pathlib import Path
+from typing import IO, TypeAlias
+
+import pandas as pd
+
+from engine.checks import brief
+from engine.data.reading import columnar, containers, json_lines, limits, text
+from engine.data.reading.containers import Pieces
+from engine.data.reading.sheet import Heading, Sheet
+from engine.errors import InputError
+from engine.phrases import joined
+
+Source: TypeAlias = str | os.PathLike[str] | bytes | pd.DataFrame
+
+_ZIP, _PARQUET = b"PK\x03\x04", b"PAR1"
+_DEEPEST = 2
+
+
+def sheets_of(source: Source, heading: Heading) -> list[Sheet]:
+    """The tables in a file: one, or the sheets of a workbook, or two files in a zip."""
+    if isinstance(source, pd.DataFrame):
+        return [columnar.read_frame(source)]
+    if isinstance(source, bytes | bytearray | memoryview):
+        return _in_file(io.BytesIO(source), len(source), heading)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            "source must be a path, a file's bytes or a DataFrame; got {got}", got=brief(source)
+        )
+    with Path(source).open("rb") as file:
+        status = os.fstat(file.fileno())
+        if stat.S_ISREG(status.st_mode):
+            return _in_file(file, status.st_size, heading)
+        return sheets_of(file.read(limits.MAX_BYTES + 1), heading)  # A pipe is read only once.
+
+
+def _in_file(file: IO[bytes], size: int, heading: Heading, depth: int = 0) -> list[Sheet]:
+    if size > limits.MAX_BYTES:
+        raise limits.too_large(size)
+    packing, pieces = containers.unpacked(file, size)
+    if packing:
+        return _in_package(packing, pieces, heading, depth)
+    head = next(pieces(), b"")[:4096]
+    if head.startswith(_PARQUET):
+        return [columnar.read_parquet(file, size)]
+    if not head.startswith(_ZIP):
+        return [_in_text(pieces, head, heading)]
+    archive = containers.Archive(file, size)
+    if "xl/workbook.xml" in archive.members:
+        from engine.data.reading import workbook  # Slow to import, and most files are text.
+
+        return workbook.read(archive, heading)
+    if not 0 < len(archive.members) <= (1 if depth else 2):
+        raise InputError(
+            "The file is an archive of {files:,} files, not a table. Save the table as CSV or xlsx",
+            files=len(archive.members),
+        )
+    return [
+        sheet
+        for name in archive.members
+        for sheet in _in_package("zip", partial(archive.pieces, name), heading, depth)
+    ]
+
+
+def _in_package(packing: str, pieces: Pieces, heading: Heading, depth: int) -> list[Sheet]:
+    head = b""
+    for piece in pieces():
+        if len(head := (head + piece)[:4096]) == 4096:
+            break
+    if head.startswith((_ZIP, _PARQUET)) or containers.unpacked(io.BytesIO(head), len(head))[0]:
+        if depth + 1 >= _DEEPEST:
+            raise InputError("The file is packed too many times over. Unpack it first")
+        total = 0
+
+        def check(piece: bytes) -> None:
+            # It stays in memory while its own content is unpacked.
+            nonlocal total
+            limits.check_unpacked(total := total + len(piece), limits.MAX_INNER_BYTES)
+
+        data = containers.gathered(pieces, check)
+        sheets = _in_file(io.BytesIO(data), len(data), heading, depth + 1)
+    else:
+        sheets = [_in_text(pieces, head, heading)]
+    for sheet in sheets:
+        sheet.form = joined(", ", (packing, sheet.form))
+    return sheets
+
+
+def _in_text(pieces: Pieces, head: bytes, heading: Heading) -> Sheet:
+    data, encoding, lines = text.as_utf8(pieces, head)
+    if json_lines.is_json(data[:4096]):
+        return json_lines.read(data)
+    return text.read(data, encoding, lines, heading)

@@ -1,0 +1,75 @@
+"""JSON lines: one object a row. Its keys are the columns, and nested keys are joined by a dot."""
+
+import io
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pyarrow as pa
+
+from engine.data.reading import limits
+from engine.data.reading.sheet import Sheet, from_arrays, stored_number
+from engine.errors import InputError
+from engine.phrases import phrase
+
+_BATCH_ROWS = 2000
+# Numbers stay text. Arrow's reader would round long ids, and build any number of columns.
+_DECODER = json.JSONDecoder(parse_float=stored_number, parse_int=str, parse_constant=str)
+
+
+def is_json(head: bytes) -> bool:
+    return bool(re.match(rb'\s*(\[\s*)?\{\s*"', head))
+
+
+def read(data: bytes) -> Sheet:
+    chunks: dict[str, list[Any]] = {}
+    batch: list[dict[str, str]] = []
+    count = 0
+
+    def flush() -> None:
+        for key, column in chunks.items():
+            column.append(pa.array([row.get(key) for row in batch], pa.string()))
+        batch.clear()
+
+    try:
+        for row in _rows(data):
+            if not row.keys() <= chunks.keys():
+                limits.check_shape(count, len(chunks.keys() | row.keys()))
+                before = pa.nulls(count - len(batch), pa.string())
+                chunks |= {key: [before] for key in row if key not in chunks}
+            batch.append(row)
+            if (count := count + 1) % _BATCH_ROWS == 0:
+                limits.check_shape(count, len(chunks))
+                flush()
+        flush()
+    except UnicodeError:
+        raise InputError("The file has text that is not valid Unicode") from None
+    header = list(chunks)
+    arrays = [pa.chunked_array(chunks.pop(key)) for key in header]
+    return from_arrays(phrase("JSON lines"), 0, header, arrays)
+
+
+def _rows(data: bytes) -> Iterator[dict[str, str]]:
+    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(data), "utf-8"), 1):
+        row: dict[str, str] = {}
+        try:
+            if line.strip():
+                _flatten(_DECODER.decode(line), "", row)
+        except (ValueError, RecursionError, AttributeError):
+            raise InputError(
+                "Row {row:,} is not a JSON object. Save the table as JSON lines, with one object "
+                "on each line, or as CSV",
+                row=number,
+            ) from None
+        yield row
+
+
+def _flatten(record: Any, prefix: str, row: dict[str, str]) -> None:
+    for key, value in record.items():
+        if isinstance(value, str):
+            row[prefix + key] = value
+        elif isinstance(value, dict):
+            _flatten(value, f"{prefix}{key}."[-80:], row)
+        else:
+            row[prefix + key] = "" if value is None else json.dumps(value)
