@@ -50,7 +50,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     repeated(
         "columns",
         "ROLE=HEADER",
-        "give a role to a column, or with no HEADER to none; repeat for each of: " + ", ".join(ROLES),
+        "give a role to a column, or with no HEADER to none; repeat for each of: "
+        + ", ".join(ROLES),
         _assignment,
     )
     repeated("markets", "HEADER", "a column that parts the file into books or rounds")

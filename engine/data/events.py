@@ -85,7 +85,9 @@ class Events:
 
 
 def chained(parts: Sequence[Events]) -> Events:
-    arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ABSENT}
+    arrays: dict[str, Any] = {
+        name: np.concatenate([getattr(part, name) for part in parts]) for name in _ABSENT
+    }
     return replace(parts[0], **arrays)
 
 

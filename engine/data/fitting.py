@@ -1,5 +1,6 @@
 """The public way to measure a market."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -41,7 +42,15 @@ class Fit:
         return report.as_text(self._measured)
 
 
-def fit(source: Source, trades: Source | None = None, **options: Any) -> Fit:
+def fit(
+    source: Source,
+    trades: Source | None = None,
+    *,
+    columns: Mapping[str, str | None] | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    **options: Any,
+) -> Fit:
     """Measure a market from adverts, an event log or a published format.
 
     source: a path, a file's bytes or a pandas DataFrame. Files are CSV, TSV, xlsx, Parquet or
@@ -61,6 +70,7 @@ def fit(source: Source, trades: Source | None = None, **options: Any) -> Fit:
     >>> fit(b"date,side,price\\n2024-01-30,sell,288\\n2024-01-31,buy,285\\n").verdict
     'not-identified'
     """
+    options |= {"columns": columns, "decimal": decimal, "dates": dates}
     measured = measure(locate([source] if trades is None else [source, trades], Options(**options)))
     fitted = simulation(measured)
     figures = report.as_dict(measured, fitted)

@@ -49,7 +49,7 @@ class Located(NamedTuple):
 def locate(sources: Sequence[Source], options: Options) -> Located:
     """Find the tables in one or two files. A page can show the layout even if `measure` raises."""
     table, tape = open_tables(sources, options)
-    return Located(table, tape, account.layout_of(table), tape and account.layout_of(tape))
+    return Located(table, tape, account.layout_of(table), account.layout_of(tape) if tape else None)
 
 
 def measure(located: Located) -> Measurement:
@@ -91,7 +91,7 @@ def measure_with_orders(located: Located) -> tuple[Measurement, Events, Ledger |
         kind="events" if is_log else "adverts",
         format=table.format,
         layout=layout,
-        trades_layout=tape and account.layout_of(tape),
+        trades_layout=account.layout_of(tape) if tape else None,
         market_names=names,
         decisions=account.decisions(table, layout, names),
         assumptions=record.assumptions,

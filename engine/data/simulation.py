@@ -135,7 +135,7 @@ def _rounded(value: float) -> float:
 
 def _time_step(rates: dict[str, list[float]], unit: str) -> tuple[float, str]:
     if unit == OWN_UNIT:
-        steps = {
+        steps: dict[float, str] = {
             10.0**power: phrase("{step:g} of the file's time units", step=10.0**power)
             for power in range(-9, 13)
         }

@@ -40,7 +40,8 @@ def test_the_report_is_in_words(file, capsys):
     file.write_bytes(sample_file("In between"))
     assert main(["fit", str(file)]) == 0
     out = capsys.readouterr().out
-    assert out.startswith(f"ψ = {fit(file).psi:.3g} per unit of price")
+    assert out.startswith("Read as an event log")
+    assert f"\n\nψ = {fit(file).psi:.3g} per unit of price" in out
     assert "chance would give" in out and "Set aside" in out
 
 

@@ -51,7 +51,7 @@ def soundness(events: Events, market: Codes) -> Soundness:
     # The sides may still be the wrong way round.
     sound = max(opposite & (gain >= 0), opposite & (gain <= 0), key=np.count_nonzero)
     lone = (events.counterparty[trades] == NO_ORDER) & (one >= 0)
-    left = np.count_nonzero(np.bincount(cancelled[cancelled >= 0]))
+    left = int(np.count_nonzero(np.bincount(cancelled[cancelled >= 0])))
     return Soundness(left + int(sound.sum() + lone.sum()), trades[sound])
 
 
@@ -98,7 +98,7 @@ def _within(events: Events, groups: _Groups) -> _Groups:
     """The present markets, each parted into the groups."""
     width = len(groups.labels)
     if len(events.market_names) == 1:
-        pairs, codes = np.arange(width), groups.codes
+        pairs, codes = np.arange(width), groups.codes.astype(np.intp)
     else:
         pairs, codes = np.unique(
             events.market.astype(np.int64) * width + groups.codes, return_inverse=True

@@ -1,3 +1,4 @@
+# mypy: disable-error-code=import-untyped
 """Which rows are asks and which are bids, whatever they are called."""
 
 from typing import NamedTuple

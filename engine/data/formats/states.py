@@ -60,14 +60,12 @@ def ask_about_states(table: Table, is_log: bool) -> None:
         kinds = set(map(vocabulary.event_of, column.words))
         if void or vocabulary.VOID.search(header) or header in ("valid", "valido", "valida"):
             raise _which_rows(column, void)
-        if (
-            not is_log
-            and kinds & {CANCEL, TRADE, AMEND}
-            and (NEW in kinds or header in _STATE_HEADERS)
-        ):
-            # One row an order, with what became of it, or events that name no order.
-            if NEW in kinds or "order" not in table or table["order"].variety < column.rows.size:
-                raise _which_rows(column, [w for w in column.words if vocabulary.event_of(w) > NEW])
+        if is_log or not kinds & {CANCEL, TRADE, AMEND}:
+            continue
+        # With one row an order, a state is what became of it. Otherwise these may be events.
+        once = "order" in table and table["order"].variety == column.rows.size
+        if NEW in kinds or (header in _STATE_HEADERS and not once):
+            raise _which_rows(column, [w for w in column.words if vocabulary.event_of(w) > NEW])
 
 
 def _which_rows(column: Column, doubtful: list[str]) -> Question:

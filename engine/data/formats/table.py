@@ -1,3 +1,4 @@
+# mypy: disable-error-code=import-untyped
 """A sheet whose columns have roles, read into arrays with an account of every row."""
 
 from dataclasses import dataclass, field
@@ -23,6 +24,7 @@ from engine.phrases import phrase
 MAX_BROKEN_SHARE = 0.2
 """With more broken rows than this, the rest is no fair sample of the market."""
 FEW_ROWS = 3
+_DITTO = frozenset(('"', "''", "〃", "»", "ditto", "idem", "ídem"))
 
 Fault = tuple[Flags, str]
 """Rows that cannot be read, and why."""
@@ -118,19 +120,13 @@ class Table:
             ditto |= column.each(lambda cell: cell.casefold() in _DITTO, bool)
         written = clock.values[~ditto]
         # Whoever types a date only when it changes never types the same one twice running.
-        if (
-            ditto.sum() > FEW_ROWS
-            and not ditto[0]
-            and (np.diff(written) == 0).sum() <= written.size // 10
-        ):
-            if role == "date" or clock.kind == DATE or ditto.mean() > MAX_BROKEN_SHARE:
-                self.record.assume(
-                    phrase(
-                        "An empty cell in column {name} repeats the one above it.",
-                        name=brief(column.header),
-                    )
-                )
-                return clock._replace(values=clock.values[last_where(~ditto)])
+        always_new = (np.diff(written) == 0).sum() <= written.size // 10
+        likely = role == "date" or clock.kind == DATE or ditto.mean() > MAX_BROKEN_SHARE
+        if ditto.sum() > FEW_ROWS and not ditto[0] and always_new and likely:
+            name = brief(column.header)
+            text = phrase("An empty cell in column {name} repeats the one above it.", name=name)
+            self.record.assume(text)
+            return clock._replace(values=clock.values[last_where(~ditto)])
         return clock
 
     def fault(self, role: str, where: Flags, problem: str) -> Fault:
@@ -185,6 +181,3 @@ class Table:
         vars(self).pop("numbers", None)
         self.clock = self.clock._replace(values=np.zeros(0))
         pa.default_memory_pool().release_unused()
-
-
-_DITTO = frozenset(('"', "''", "〃", "»", "ditto", "idem", "ídem"))

@@ -1,3 +1,4 @@
+# mypy: disable-error-code=import-untyped
 """A whole column of times. It settles what single cells leave open, such as day or month first."""
 
 import re
@@ -42,8 +43,7 @@ def is_numeric(column: Column, is_date: bool, options: Options) -> bool:
         months = all(len(found[1]) == 2 and int(found[1]) <= 12 for found in dotted)
         if dated and (is_date or options.dates or (months and len(set(sample)) > 3)):
             return False
-    found = map(number, sample)
-    return 2 * sum(how > BAD and not unit for _, how, unit in found) >= len(sample)
+    return 2 * sum(how > BAD and not unit for _, how, unit in map(number, sample)) >= len(sample)
 
 
 def read_clock(column: Column, options: Options, beside_dates: bool) -> Clock:

@@ -1,3 +1,4 @@
+# mypy: disable-error-code=import-untyped
 """JSON lines: one object a row. Its keys are the columns, and nested keys are joined by a dot."""
 
 import io

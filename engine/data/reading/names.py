@@ -1,3 +1,4 @@
+# mypy: disable-error-code=import-untyped
 """Orders' names. They are opaque text, turned into whole numbers that are equal where they are."""
 
 import re

@@ -57,10 +57,10 @@ def numbers_as_times(column: Column, values: Floats, is_date: bool, options: Opt
     if is_date and _SPREADSHEET_DAYS[0] <= low and high < _SPREADSHEET_DAYS[1]:
         seconds = np.round((values - _SPREADSHEET_DAYS[0]) * DAY, 3)
         return found(seconds, phrase("Times are spreadsheet day numbers."))
-    if is_date and low >= 1_01_00 and high < 1e8 and not (known % 1).any():
-        if readings := _short_dates(values, high >= 1e6, options.dates):
-            form = min(readings, key=lambda form: np.nanstd(readings[form]))
-            return found(readings[form], written(form))
+    short = is_date and low >= 1_01_00 and high < 1e8 and not (known % 1).any()
+    if short and (readings := _short_dates(values, high >= 1e6, options.dates)):
+        form = min(readings, key=lambda form: np.nanstd(readings[form]))
+        return found(readings[form], written(form))
     return _without_colons(column, values, known, options) or plain
 
 

@@ -207,7 +207,7 @@ def test_a_log_may_have_timestamps_that_pass_midnight(patterns):
 
 def test_a_log_may_be_newest_first_and_name_its_orders():
     named = [
-        [t, e, f"O-{o}", s, p, q, "" if c == "" else f"o-{c}"] for t, e, o, s, p, q, c in EVENTS[1:]
+        [t, e, f"O-{o}", s, p, q, "" if c == "" else f"O-{c}"] for t, e, o, s, p, q, c in EVENTS[1:]
     ]
     assert figures(text([EVENTS[0], *named[::-1]])) == CLEAN["events"]
 

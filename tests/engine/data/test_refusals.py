@@ -11,7 +11,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.data import fit, source
+from engine.data import fit
+from engine.data.reading import limits
 from tests.engine.data.logs import HEADER, by_hand
 
 GOOD = "date,side,price,size\n" + "2024-01-01,ask,10,1\n2024-01-02,bid,9,2\n" * 10
@@ -31,7 +32,7 @@ EITHER = "date,side,price\n01/02/2024,ask,10\n01/03/2024,bid,9\n"
         ('time,side,price\n1,ask,"1,234"\n', r"Row 2, column 'price': '1,234' could be"),
         (EITHER, "Row 2, column 'date': '01/02/2024' could have the day or the month first"),
         (EITHER + "13/01/2024,ask,1\n01/14/2024,ask,1\n", "Row 4.*day first.*row 5 has the month"),
-        (GOOD.replace("bid", "swap"), r"Rows 3, 5.*'side'.*'swap'.*10 of 20"),
+        (GOOD.replace("bid", "swap"), "The sides are 'ask' and 'swap'.*option sides"),
         (GOOD.replace("2024-01-02", "Jan 2"), r"Rows 3, 5.*'date'.*'Jan 2'"),
         (GOOD.replace("ask,10", "ask,10,5"), "Rows 2, 4.*more cells than the header"),
         (GOOD + '2024-01-03,"ask,1,1\n2024-01-03,ask,1,1\n', "Row 22 opens a quotation mark"),
@@ -98,18 +99,18 @@ def test_skipped_rows_are_counted_with_their_numbers():
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):
     path = tmp_path / "large.csv"
     with path.open("wb") as file:
-        file.truncate(source.MAX_BYTES + 1)
+        file.truncate(limits.MAX_BYTES + 1)
     with pytest.raises(ValueError, match="limit of 200 MB"):
         fit(path)
 
 
 def test_too_many_rows_are_refused_before_they_are_parsed():
     with pytest.raises(ValueError, match="limit of 4,000,000 rows"):
-        fit(GOOD.encode() + b'"\n' * source.MAX_ROWS)
+        fit(GOOD.encode() + b'"\n' * limits.MAX_ROWS)
 
 
 def test_limits_hold_after_unpacking(monkeypatch):
-    monkeypatch.setattr(source, "MAX_BYTES", 100_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 100_000)
     large = GOOD.encode() * 1000
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as file:
@@ -120,7 +121,7 @@ def test_limits_hold_after_unpacking(monkeypatch):
 
 
 def test_the_limit_on_rows_holds_for_workbooks(monkeypatch):
-    monkeypatch.setattr(source, "MAX_ROWS", 10)
+    monkeypatch.setattr(limits, "MAX_ROWS", 10)
     book, out = openpyxl.Workbook(), io.BytesIO()
     for line in GOOD.splitlines():
         book.active.append(line.split(","))
