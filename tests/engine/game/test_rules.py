@@ -81,3 +81,49 @@ def test_an_order_book_and_an_empty_round(tmp_path):
     room.act(room.host, "end")
     empty = room.games.result(room.host, [2])
     assert (empty.figures["verdict"], empty.market) == ("too-few-deals", None)
+
+
+def test_an_order_book_matches_by_price_and_then_time(tmp_path):
+    room = Classroom(tmp_path, people=6)
+    room.start("order-book", practice=True)
+    buyer, sellers = room.players[0], room.players[1::2]
+    for seller in sellers:
+        room.room().rounds[0].traders[room.games.view(seller)["number"]].customer.value = 20
+    for seller, price in zip(sellers, (23, 21, 21), strict=True):
+        room.act(seller, "post", price=price)
+    assert room.act(buyer, "post", price=25) == "deal"
+    assert [room.trader(seller)["profit"] for seller in sellers] == [0, 1, 0]
+    assert room.act(buyer, "post", price=25, customer=1) == "new-customer"
+    assert room.games.view(buyer)["total"] == 0
+    assert room.games.log(room.host).count(b"\n") == 1
+    assert b"trade,4,,21,1,2," in room.games.log(room.host, [1])
+
+
+@pytest.mark.parametrize(
+    "bad", [None, "9", True, -1, 1e400, float("nan"), 10**400, 50.5, [], {}], ids=range(10)
+)
+def test_bad_fields_are_refused_and_change_nothing(tmp_path, bad):
+    room = Classroom(tmp_path, people=2)
+    assert room.act(room.host, "start", seconds=bad) == "bad-seconds"
+    assert room.act(room.host, "start", rules=bad) == "bad-rules"
+    room.start("bazaar")
+    player, entries = room.players[0], room.room().entries
+    assert room.act(player, "post", price=bad) == "bad-price"
+    assert room.act(player, "take", offer=bad) == "not-in-sight"
+    assert room.act(player, bad) == room.games.act(player, bad)["code"] == "bad-action"
+    assert room.room().entries == entries
+
+
+def test_two_processes_drive_one_round_once(tmp_path):
+    alone, shared = Classroom(tmp_path / "alone"), Classroom(tmp_path / "shared")
+    alone.robot_round("bazaar", seconds=20)
+    shared.start("bazaar", 30, seconds=20)
+    both = [shared.games, shared.another_process()]
+    for step in range(81):
+        shared.time += 0.25
+        for games in both[:: (-1) ** step]:
+            games.view(shared.host)
+            games._replica(shared.host.room).catch_up()
+            games.advance(shared.host)
+    assert shared.room().rounds[0].deals
+    assert shared.games.log(shared.host) == alone.games.log(alone.host)
