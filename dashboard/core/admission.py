@@ -1,15 +1,18 @@
-"""How many viewers one process takes."""
+"""How many tabs one process takes. Those on the game's page have seats of their own."""
 
 import os
 import time
 
 LIMIT_VARIABLE = "MARKET_CONTINUUM_MAX_VIEWERS"
 DEFAULT_LIMIT = 60
+GAME_SEATS = 450
+"""Two full rooms, with their hosts and those who are reconnecting. A player has no stream."""
 SECONDS_TO_ARRIVE = 20.0
 """A page that was fetched but never connects (a link preview, a crawler) holds a seat this long."""
 
-_seats: dict[int, float] = {}
+_viewers: dict[int, float] = {}
 """When each holder's seat lapses."""
+_players: dict[int, float] = {}
 
 
 def limit() -> int:
@@ -19,18 +22,28 @@ def limit() -> int:
     return int(text)
 
 
-def has_room() -> bool:
-    now = time.monotonic()
-    return sum(lapses > now for lapses in _seats.values()) < limit()
+def has_room(page: str = "live") -> bool:
+    now, most = time.monotonic(), GAME_SEATS if page == "game" else limit()
+    return sum(lapses > now for lapses in _seats(page).values()) < most
 
 
-def reserve(holder: object) -> None:
-    _seats[id(holder)] = time.monotonic() + SECONDS_TO_ARRIVE
+def reserve(holder: object, page: str = "live") -> None:
+    _seats(page)[id(holder)] = time.monotonic() + SECONDS_TO_ARRIVE
 
 
-def occupy(holder: object) -> None:
-    _seats[id(holder)] = float("inf")
+def occupy(holder: object, page: str = "live") -> bool:
+    """Seat the holder for this page, if there is room. If not, it keeps the seat that it had."""
+    if id(holder) not in _seats(page) and not has_room(page):
+        return False
+    release(holder)
+    _seats(page)[id(holder)] = float("inf")
+    return True
 
 
 def release(holder: object) -> None:
-    _seats.pop(id(holder), None)
+    _viewers.pop(id(holder), None)
+    _players.pop(id(holder), None)
+
+
+def _seats(page: str) -> dict[int, float]:
+    return _players if page == "game" else _viewers
