@@ -5,10 +5,10 @@ import json
 from dataclasses import asdict
 from urllib.parse import parse_qsl
 
-from dashboard import lessons
 from dashboard.core import links
 from dashboard.core import scenario as scenarios
 from dashboard.cli import main, serve
+from dashboard.pages.learn import catalogue
 from dashboard.ui.stage import exports
 from dashboard.ui.stage.run import Run
 from dashboard.core.state import State
@@ -50,7 +50,7 @@ def opened_scenario(content):
 
 def opened_lesson(name):
     """A lesson as the Learn page finds it, also in the folder of MARKET_CONTINUUM_LESSONS."""
-    lesson = lessons.catalogue().lessons[name]
+    lesson = catalogue.read().lessons[name]
     texts = ("title", "introduction", "question", "choices", "answer", "explanation", "restart")
     steps = [
         {name: getattr(step, name) for name in texts}
