@@ -10,7 +10,7 @@ const channels = (hex) => [1, 3, 5].map((place) => Number.parseInt(hex.slice(pla
 
 /**
  * The bins of the best ask and the best bid; NaN for an empty side.
- * @param {Sample} sample
+ * @param {{book: ArrayLike<number>[]}} sample
  */
 export function bestBins({book: [asks, bids]}) {
   let [ask, bid] = [0, bids.length - 1];

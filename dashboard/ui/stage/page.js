@@ -3,11 +3,12 @@
 import {ask, greetings, on, tell} from "../../core/channel.js";
 import {set, state, watch} from "../../core/state.js";
 import {number, phrase, withLocalMarks} from "../../core/translation.js";
-import {byId, listen, saveFile, setText} from "../dom.js";
+import {all, byId, listen, saveFile, setText} from "../dom.js";
 import {Figure} from "../figure.js";
 import {notifyRefusal} from "../notices.js";
 import "./controls.js";
 import {centres, History, unpack} from "./history.js";
+import {OrdersView} from "./orders.js";
 import {savePicture} from "./pictures.js";
 import {Playback} from "./playback.js";
 import {Plots} from "./plots.js";
@@ -30,6 +31,7 @@ const BUSY = {
 };
 
 const playback = new Playback();
+const orders = new OrdersView(drawAllSoon);
 /** @type {Record<string, any>} */
 const theories = {};
 /** @type {Plots["noises"]} */
@@ -76,18 +78,19 @@ function draw(now) {
     state.controls.overlays.includes(name) ? theories[name]?.drawn : null,
   ]);
   Object.assign(plots, {overlays: Object.fromEntries(overlays), showsQuotes: state.quotes});
-  plots.draw(playback.time, SECONDS_IN_VIEW * state.controls.speed);
+  const animating = state.view === "orders" && orders.draw(history, playback.time, now);
+  if (state.view !== "orders") plots.draw(playback.time, SECONDS_IN_VIEW * state.controls.speed);
   if (dry || now - writtenAt > TEXT_MILLISECONDS) {
     writtenAt = now;
     writeText(plots);
   }
-  if (!dry) drawSoon();
+  if (!dry || animating) drawSoon();
 }
 
 /** @param {Plots} plots */
 function writeText(plots) {
   const {speed} = state.controls;
-  const clock = (/** @type {number} */ time) => withLocalMarks(time.toFixed(speed < 20 ? 1 : 0));
+  const clock = (/** @type {number} */ time) => withLocalMarks(time.toFixed(speed < 1 ? 2 : speed < 20 ? 1 : 0));
   const sample = plots.history.at(playback.time);
   const slowed = state.playing && playback.pace < SLOW_SHARE * speed;
   const pace = number(Number(playback.pace.toPrecision(1)));
@@ -105,6 +108,7 @@ function writeText(plots) {
   byId("unzoom").toggleAttribute("hidden", !plots.zoomed);
   byId("pinned-key").toggleAttribute("hidden", !plots.pinned);
   plots.figure.cursor.refresh();
+  if (state.view === "orders") orders.writeText(plots.history, playback.time);
 }
 
 /** @param {any} frame */
@@ -114,6 +118,7 @@ function takeFrame(frame) {
   if (!history) return;
   const since = history.latest?.time ?? 0;
   history.add(frame);
+  orders.flow.add(history, frame.events);
   if (frame.mark) history.mark(since, frame.mark[0], frame.mark[1], performance.now());
   Object.assign(playback, {end: history.latest.time, pace: frame.pace});
   // A change is shown at once: the samples in hand would add to a slider's wait.
@@ -143,7 +148,9 @@ on("greeted", () => {
   received = acknowledged = 0;
 });
 greetings.push(() => ({checkpoint: history?.checkpoint()}));
-watch(({playing}) => {
+watch(({playing, view}) => {
+  byId("stage").dataset.view = view;
+  for (const button of all("[data-show]")) button.ariaPressed = String(button.dataset.show === view);
   setText(byId("play"), playing ? phrase("Pause") : phrase("Play"));
   byId("run-exports").toggleAttribute("hidden", false);
   drawAllSoon();
@@ -178,6 +185,7 @@ onPlots("[data-picture]", (plots, {dataset}) => {
 for (const [kind, name] of Object.entries(EXPORT_NAMES)) {
   onPlots(`[data-export=${kind}]`, () => ask("stage.export", kind).then((text) => saveFile(name, text), notifyRefusal));
 }
+listen("click", "[data-show]", (button) => set("view", button.dataset.show));
 listen("click", "#play", () => set("playing", !state.playing));
 addEventListener("keydown", (event) => {
   if (event.key !== " " || !inSight() || /** @type {Element} */ (event.composedPath()[0]).matches(KEYS_OF_THEIR_OWN))

@@ -18,6 +18,7 @@ OVERLAY_LOOKS = {
 }
 PINNED_LOOK = {"line_width": 4, "line_alpha": 0.45}
 _BAND_COLUMNS = tuple(f"{side}_{edge}" for side in SIDE_COLOURS for edge in ("low", "high"))
+_MARKERS = ("circle", "square")
 _PRICE, _TIME = phrase("price p"), phrase("time t")
 
 
@@ -25,6 +26,27 @@ _PRICE, _TIME = phrase("price p"), phrase("time t")
 def stage_figure() -> dict[str, Any]:
     time, price, marks = _range("time"), _range("price"), source("marks", "time")
     return exported(_profiles(price), _totals(time, marks), _depth(time, price, marks))
+
+
+@cache
+def orders_figure() -> dict[str, Any]:
+    stacked = phrase("waiting orders, one behind another")
+    plot = _plot("orders", stacked, _PRICE, _range("queue"), _range("level"))
+    plot.xgrid.visible = False
+    columns = {"x": "x", "y": "y", "size": "size"}
+    for (side, colour), marker in zip(SIDE_COLOURS.items(), _MARKERS, strict=True):
+        dots = {**columns, "marker": marker, "line_width": 0}
+        waiting = source(f"orders_{side}", *columns)
+        draw(plot, "scatter", colour, **dots, source=waiting, fill_alpha=0.55)
+        moving = source(f"orders_{side}_moving", *columns, "alpha")
+        draw(plot, "scatter", colour, **dots, source=moving, fill_alpha="alpha")
+    ends = {name: name for name in ("x0", "y0", "x1", "y1")}
+    pairs = source("orders_pairs", *ends, "alpha")
+    draw(plot, "segment", LIGHT.text, **ends, source=pairs, line_width=2, line_alpha="alpha")
+    ring = {**columns, "fill_alpha": 0, "line_width": 3, "line_alpha": "alpha"}
+    draw(plot, "scatter", LIGHT.warning, **ring, source=source("orders_passed", *columns, "alpha"))
+    _side_labels(plot)
+    return exported(plot)
 
 
 def _profiles(price: Range1d) -> Any:
@@ -35,7 +57,11 @@ def _profiles(price: Range1d) -> Any:
     for side, colour in SIDE_COLOURS.items():
         fill = {"source": curves["simulated"], "fill_alpha": 0.28}
         draw(plot, "varea", colour, x="price", y1=0, y2=side, **fill)
-    _noise_band(plot, "price", source("profiles_noise", "price", *_BAND_COLUMNS), alpha=0.22)
+    # Only the band's edges: a second fill could not be told from the simulation's.
+    noise = source("profiles_noise", "price", *_BAND_COLUMNS)
+    for edge in _BAND_COLUMNS:
+        colour = SIDE_COLOURS[edge.partition("_")[0]]
+        draw(plot, "line", colour, x="price", y=edge, source=noise, line_alpha=0.6)
     for side in SIDE_COLOURS:
         along = {"x": "price", "y": side}
         draw(plot, "line", LIGHT.muted, **along, source=curves["pinned"], **PINNED_LOOK)
@@ -45,9 +71,7 @@ def _profiles(price: Range1d) -> Any:
         for side, colour in SIDE_COLOURS.items():
             look = {"line_width": width, "line_dash": dashes}
             draw(plot, "line", colour, x="price", y=side, source=curves[name], **look)
-    for (side, colour), align in zip(SIDE_COLOURS.items(), ("right", "left"), strict=True):
-        corner = {"text_align": align, "text_baseline": "top", "text_font_style": "bold"}
-        label(plot, f"profiles_{side}_label", colour, **corner)
+    _side_labels(plot)
     return plot
 
 
@@ -55,12 +79,15 @@ def _totals(time: Range1d, marks: ColumnDataSource) -> Any:
     plot = _plot("totals", _TIME, phrase("total N (orders)"), time, _range("orders"))
     totals = source("totals_history", "time", *SIDE_COLOURS)
     equation = source("totals_equation", "time", *SIDE_COLOURS)
-    _noise_band(plot, "time", source("totals_noise", "time", *_BAND_COLUMNS), alpha=0.12)
+    noise = source("totals_noise", "time", *_BAND_COLUMNS)
+    for side, colour in SIDE_COLOURS.items():
+        edges = {"y1": f"{side}_low", "y2": f"{side}_high"}
+        draw(plot, "varea", colour, x="time", **edges, source=noise, fill_alpha=0.12)
     _time_marks(plot, marks)
     pinned = source("totals_pinned", "orders")
     draw(plot, "hspan", LIGHT.muted, y="orders", source=pinned, **PINNED_LOOK)
     dots = {"x": "time", "source": totals, "size": 3.5, "fill_alpha": 0.5, "line_width": 0}
-    for (side, colour), marker in zip(SIDE_COLOURS.items(), ("circle", "square"), strict=True):
+    for (side, colour), marker in zip(SIDE_COLOURS.items(), _MARKERS, strict=True):
         draw(plot, "scatter", colour, y=side, marker=marker, **dots)
     line = {"x": "time", "source": equation, "line_width": 3}
     for side, colour in SIDE_COLOURS.items():
@@ -100,10 +127,10 @@ def _plot(name: str, x_label: Phrase, y_label: Phrase, x: Range1d, y: Range1d) -
     return plot
 
 
-def _noise_band(plot: Any, x: str, band: ColumnDataSource, alpha: float) -> None:
-    for side, colour in SIDE_COLOURS.items():
-        edges = {"y1": f"{side}_low", "y2": f"{side}_high"}
-        draw(plot, "varea", colour, x=x, **edges, source=band, fill_alpha=alpha)
+def _side_labels(plot: Any) -> None:
+    for (side, colour), align in zip(SIDE_COLOURS.items(), ("right", "left"), strict=True):
+        corner = {"text_align": align, "text_baseline": "top", "text_font_style": "bold"}
+        label(plot, f"{plot.name}_{side}_label", colour, **corner)
 
 
 def _time_marks(plot: Any, marks: ColumnDataSource) -> None:

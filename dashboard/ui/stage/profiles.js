@@ -48,6 +48,22 @@ export function profilesAt(history, time) {
   ];
 }
 
+/** @param {import("./history.js").Lattice} lattice @param {Float32Array[]} rows as from `curvesAt` */
+export function pricesInUse({low, width, bins}, rows) {
+  const [quiet, smooth] = [Math.floor(QUIET_EDGE * bins), rows.slice(2)];
+  const atEdges = smooth.flatMap((row) => [row.subarray(0, quiet), row.subarray(bins - quiet)]);
+  const edge = highestOf(atEdges) > 0.01 * highestOf(smooth) ? 0 : QUIET_EDGE;
+  return [low + edge * bins * width, low + (1 - edge) * bins * width];
+}
+
+/** Names the sides in a plot's upper corners. @param {import("../figure.js").Figure} figure @param {string} plot */
+export function labelSides(figure, plot) {
+  const {x_range: x, y_range: y} = figure.models[plot];
+  const [inset, height] = [0.03 * (x.end - x.start), 0.02 * y.start + 0.98 * y.end];
+  figure.label(`${plot}_bids_label`, [x.start + inset], [height], [phrase("bids (buyers)")]);
+  figure.label(`${plot}_asks_label`, [x.end - inset], [height], [phrase("asks (sellers)")]);
+}
+
 /** @param {import("./plots.js").Plots} plots @param {number} time */
 export function drawProfiles(plots, time) {
   const {figure, history, ranges} = plots;
@@ -76,23 +92,17 @@ export function drawProfiles(plots, time) {
   drawNoise(plots, sample, settled);
 
   // The noisy simulation may poke a little above the axis rather than keep moving it.
+  const {asks_high, bids_high} = figure.models.profiles_noise.data;
   const theory = highestOf([
     ...rows.slice(2),
     ...(settled ?? []),
+    ...[asks_high, bids_high].map((edge) => [0.9 * highestOf([edge])]),
     ...Object.values(others).flatMap((one) => one?.rows ?? []),
   ]);
   ranges.density.fit(Math.max(1.05 * theory, 0.8 * highestOf(rows.slice(0, 2))), plots.restarted);
-  const quiet = Math.floor(QUIET_EDGE * lattice.bins);
-  const atEdges = rows.slice(2).flatMap((row) => [row.subarray(0, quiet), row.subarray(row.length - quiet)]);
-  const reachesEdges = highestOf(atEdges) > 0.01 * highestOf(rows.slice(2));
-  if (reachesEdges || plots.restarted) {
-    const [edge, span] = [reachesEdges ? 0 : QUIET_EDGE, lattice.bins * lattice.width];
-    ranges.price.follow(lattice.low + edge * span, lattice.low + (1 - edge) * span);
-  }
-  const {price, density} = figure.models;
-  const [inset, height] = [0.03 * (price.end - price.start), 0.02 * density.start + 0.98 * density.end];
-  figure.label("profiles_bids_label", [price.start + inset], [height], [phrase("bids (buyers)")]);
-  figure.label("profiles_asks_label", [price.end - inset], [height], [phrase("asks (sellers)")]);
+  const [low, high] = pricesInUse(lattice, rows);
+  if (plots.restarted || low < ranges.price.wanted[0]) ranges.price.follow(low, high);
+  labelSides(figure, "profiles");
 }
 
 /**

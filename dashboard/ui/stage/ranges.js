@@ -11,8 +11,9 @@ export class FollowingRange {
   /** @type {number | null} */
   #smallSince = null;
 
-  /** @param {any} model @param {() => void} onZoom */
-  constructor(model, onZoom) {
+  /** @param {any} model @param {() => void} onZoom @param {boolean} mirrored whether `fit` reaches as far below 0 */
+  constructor(model, onZoom, mirrored = false) {
+    this.mirrored = mirrored;
     this.model = model;
     this.wanted = [model.start, model.end];
     model.change.connect(() => {
@@ -43,7 +44,8 @@ export class FollowingRange {
     this.#smallSince = needed > 0.6 * top ? null : (this.#smallSince ?? now);
     if (atOnce || now - (this.#smallSince ?? now) > SHRINK_MILLISECONDS || needed > 0.95 * top) {
       this.#smallSince = null;
-      this.follow(0, roundUp(1.2 * needed));
+      const end = roundUp(1.2 * needed);
+      this.follow(this.mirrored ? -end : 0, end);
     }
   }
 

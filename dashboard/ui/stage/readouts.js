@@ -48,9 +48,9 @@ export function showReadouts({readouts, stationary}, noise) {
   byId("averaged").title = phrase("Averaged over the last {window} units of time", {
     window: number(simulation.window),
   });
-  byId("noise-key").toggleAttribute("hidden", !noise);
+  for (const key of all(".noise-key")) key.toggleAttribute("hidden", !noise);
   const key = settled ? phrase("expected noise") : phrase("noise once settled");
-  setText(byId("noise-key").lastElementChild, verdict === "fails" ? phrase("noise, if the equation held") : key);
+  setText(byId("noise-words"), verdict === "fails" ? phrase("noise, if the equation held") : key);
 }
 
 /** @param {Record<string, any>} theories by name, as theory.py sends them @param {Record<string, any>} controls */

@@ -30,6 +30,8 @@ UNSEEN_FRAMES = 12
 """Sent and not yet acknowledged. A hidden tab, a sleeping laptop or a stalled link stops here."""
 STEP_SECONDS = 0.1
 TRADE_DOTS_A_SECOND = 40
+EVENTS_A_FRAME = 100
+"""For the Orders view. A market that has more is shown by a sample of them."""
 EXPORTS = {"profiles": exports.profiles_csv, "python": exports.python_script}
 
 # A viewer has at most two bounded tasks here, so a heavy market cannot hold every thread.
@@ -77,8 +79,9 @@ class Stream:
             self._wake.set()
 
     @action
-    async def figure(self, _: object) -> Any:
-        return await asyncio.get_running_loop().run_in_executor(_POOL, plots.stage_figure)
+    async def figure(self, view: object) -> Any:
+        build = plots.orders_figure if view == "orders" else plots.stage_figure
+        return await asyncio.get_running_loop().run_in_executor(_POOL, build)
 
     @action
     def export(self, kind: Any) -> str:
@@ -136,11 +139,15 @@ class Stream:
         if seconds == 0 and not news and self._drawn is not None:
             return None
         before, rate = run.time, frames.samples_a_second(run.market)
+        shows_orders = self._state.view == "orders"
+        run.simulation.keep_events(EVENTS_A_FRAME if shows_orders else 0)
         run.aim(seconds, max(round(seconds * rate), 1))
         if (samples := await self._advance(run)) is None:
             return 0
         if self._drawn != run.market:
             news["stationary"], self._drawn = frames.stationary(run), run.market
+        if shows_orders:
+            news["events"] = run.simulation.take_events()._asdict()
         self._sent += 1
         frame = frames.frame(run, samples, before, math.ceil(seconds * TRADE_DOTS_A_SECOND))
         self._viewer.session.send("frame", frame | news | {"number": self._sent}, key=self._sent)
