@@ -1,6 +1,6 @@
 """What one viewer waits for, in Chromium: `python -m benchmarks.viewer`.
 
-The peer of the frame rate is the browser's own rate of animation frames on the same page.
+The peer of the rate of pictures is a bare Bokeh page in the same browser, in turns with ours.
 """
 
 import statistics
@@ -9,20 +9,24 @@ import time
 
 from playwright.sync_api import sync_playwright
 
+from benchmarks import bare_bokeh
 from benchmarks.table import report
 from tests.browser.harness import Server, launch_chromium
 from tests.browser.tab import MODEL, Tab
 
 SERVE = ["-m", "dashboard.cli", "serve"]
-SECONDS = 10
-FRAME_RATES = f"""async () => {{
-    const source = {MODEL}("profiles_equation");
-    let [drawn, offered] = [0, 0];
-    source.properties.data.change.connect(() => drawn++);
-    for (const end = performance.now() + {1000 * SECONDS}; performance.now() < end; offered++) {{
-        await new Promise(requestAnimationFrame);
+SECONDS, ROUNDS = 5, 3
+# A picture is an animation frame in which some plot was painted.
+PICTURE_RATES = f"""async () => {{
+    const plots = [...Bokeh.index.query((view) => view.repainted)];
+    const paints = plots.map(() => 0);
+    let [painted, pictures] = [false, 0];
+    plots.forEach((view, k) => view.repainted.connect(() => (painted = ++paints[k])));
+    for (const end = performance.now() + {1000 * SECONDS}; performance.now() < end; painted = 0) {{
+        await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+        if (painted) pictures++;
     }}
-    return [drawn / {SECONDS}, offered / {SECONDS}];
+    return [pictures, ...paints].map((count) => count / {SECONDS});
 }}"""
 # Two animation frames: Bokeh paints in the first, and it is on the screen by the second.
 SLIDER_TO_SCREEN = f"""async ([id, position]) => {{
@@ -32,7 +36,7 @@ SLIDER_TO_SCREEN = f"""async ([id, position]) => {{
     await new Promise((resolve) => {{
         change.connect(resolve);
         slider.value = position;
-        slider.dispatchEvent(new Event("input"));
+        slider.dispatchEvent(new Event("input", {{bubbles: true}}));
     }});
     for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
     return performance.now() - began;
@@ -63,6 +67,30 @@ def from_command(chromium, environment):
     return took
 
 
+def pictures(chromium, tab):
+    """Ours is paused while the peer draws, and the peer is closed while ours does."""
+    tab.play_until(2000)
+    html, ours, peers = bare_bokeh.page(), [], []
+    for _ in range(ROUNDS):
+        ours.append(tab.page.evaluate(PICTURE_RATES))
+        tab.button("Pause").click()
+        peer = chromium.new_page(viewport=tab.page.viewport_size)
+        peer.set_content(html)
+        peer.wait_for_function("() => window.Bokeh?.documents[0]?.is_idle")
+        peer.evaluate(bare_bokeh.REDRAW)
+        peers.append(peer.evaluate(PICTURE_RATES)[0])
+        peer.close()
+        tab.button("Play").click()
+        tab.play_until(tab.time + 100)
+    rate, *each = map(statistics.median, zip(*ours, strict=True))
+    ratios = sorted(one[0] / peer for one, peer in zip(ours, peers, strict=True))
+    report("pictures a second", f"{rate:.1f} (bare Bokeh {statistics.median(peers):.1f})")
+    report("  of profiles, totals, depth", ", ".join(f"{one:.1f}" for one in each))
+    ratio = statistics.median(ratios)
+    spread = f"{ratio:.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
+    report(f"  over bare Bokeh, median of {ROUNDS}", spread, "≥ 0.8", ratio >= 0.8)
+
+
 def on_running_server(chromium, environment):
     with Server(SERVE, path="/", environment=environment) as server:
         opens = []
@@ -73,10 +101,7 @@ def on_running_server(chromium, environment):
         opening = statistics.median(opens[1:])
         report("opening the page, median of 5", f"{opening:.1f} s", "≤ 2.5 s", opening <= 2.5)
         tab, _ = open_moving(chromium, server.url)
-        tab.play_until(2000)
-        drawn, offered = tab.page.evaluate(FRAME_RATES)
-        rates = f"{drawn:.1f} (browser offers {offered:.0f})"
-        report("frames drawn a second", rates, "≥ 15", drawn >= 15)
+        pictures(chromium, tab)
         waits = []
         for move in MOVES * 4:
             waits.append(tab.page.evaluate(SLIDER_TO_SCREEN, move))

@@ -6,8 +6,8 @@ import {bestBins} from "./depth.js";
 import {shortfalls} from "./flow.js";
 import {priceText} from "./values.js";
 
-const LEVELS_A_SIDE = 6;
-const TRADES_SHOWN = 12;
+const LEVELS_A_SIDE = 7;
+const TRADES_SHOWN = 14;
 /** A share of the lattice: 0.3 σ. Even a formal market of finite ψ misses the best price by less. */
 const NEAR = 0.03;
 
@@ -50,7 +50,7 @@ export function showTape(trades, lattice) {
   const rows = trades.map((trade) => {
     const bins = Math.max(...shortfalls(trade));
     const kind = bins === 0 ? "best" : passesOver(bins, lattice) ? "passed" : "near";
-    const words = bins === 0 ? phrase("yes") : phrase("no, by {gap}", {gap: number(bins * lattice.width)});
+    const words = bins === 0 ? phrase("yes") : phrase("no, by {gap}", {gap: number(bins * lattice.width, "readout")});
     return {kind, cells: [...trade.bins.map((bin) => priceText(lattice, bin)), words]};
   });
   showRows("tape", rows.slice(0, TRADES_SHOWN));
