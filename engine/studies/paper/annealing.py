@@ -10,6 +10,7 @@ from engine.market import Market, sides
 from engine.meanfield import stationary
 from engine.meanfield.functional import chemical_potentials, effective_energy, functional
 from engine.meanfield.metropolis import Annealing, metropolis
+from engine.phrases import phrase
 from engine.presets import PRESETS
 from engine.results import Book
 from engine.stochastic import simulate
@@ -28,7 +29,7 @@ from engine.studies.paper.records import (
 from engine.studies.paper.runs import SIDES, Runs, at_rest, joined, profiles_plot
 
 MARKETS = {8: Market(phi=10, delta=0.01, kappa=0.05), 9: PRESETS["formal"]}
-COLD = compare.Allowance(1e-4, "no runs to average, and the last β leaves far less noise")
+COLD = compare.Allowance(1e-4, phrase("no runs to average, and the last β leaves far less noise"))
 THERMAL_ERRORS = 4
 
 
@@ -48,12 +49,13 @@ def _summary(results: Results) -> tuple[Figure, ...]:
     informal, formal = results["annealings"]
     book, end = joined(results["book"]), at_rest(formal.book)
     figure = _figure(9, formal, {"order book": book})
+    solved_book = joined(results["book equation"])
     references = {
-        "the simulated order book": book,
-        "the order book’s equation, with its sharp edges": joined(results["book equation"]),
+        phrase("Metropolis against the simulated order book"): book,
+        phrase("Metropolis against the order book’s equation, with its sharp edges"): solved_book,
     }
     simulated, solved = (
-        compare.compare_profiles(f"Metropolis against {name}", end, runs, compare.OTHER_MODEL)
+        compare.compare_profiles(name, end, runs, compare.OTHER_MODEL)
         for name, runs in references.items()
     )
     differences = (Difference(solved.name, solved.gap),)
@@ -77,14 +79,18 @@ def _figure(number: int, run: Annealing, beside: dict[str, Runs]) -> Figure:
     }
     checks = [
         compare.compare_profiles(
-            "Metropolis against equation", drawn["Metropolis"], drawn["equation"], COLD
+            phrase("Metropolis against equation"), drawn["Metropolis"], drawn["equation"], COLD
         ),
         compare.compare_numbers(
-            "Last F above its minimum, against bins/β",
+            phrase("Last F above its minimum, against bins/β"),
             float(excess[-1]),
             float(thermal[-1]),
             THERMAL_ERRORS / math.sqrt(market.bins),
-            f"{THERMAL_ERRORS} standard deviations of a χ² with {2 * market.bins} degrees",
+            phrase(
+                "{errors} standard deviations of a χ² with {degrees} degrees",
+                errors=THERMAL_ERRORS,
+                degrees=2 * market.bins,
+            ),
         ),
         _balance(market, end),
     ]
@@ -95,21 +101,25 @@ def _figure(number: int, run: Annealing, beside: dict[str, Runs]) -> Figure:
         number,
         (profiles_plot(drawn), Plot("descent", descent), Plot("potentials", potentials)),
         tuple(checks),
-        f"From one order in every bin, {run.sweeps[-1]:,} sweeps bring F’s height above its "
-        f"minimum down by {math.log10(excess[0] / excess[-1]):.0f} powers of ten. The paper "
-        "says that L is minimised; it is F = −L that has the minimum. Where a side is all but "
-        "empty, its μ falls far below the plot.",
+        phrase(
+            "From one order in every bin, {sweeps:,} sweeps bring F’s height above its "
+            "minimum down by {powers:.0f} powers of ten. The paper "
+            "says that L is minimised; it is F = −L that has the minimum. Where a side is all but "
+            "empty, its μ falls far below the plot.",
+            sweeps=int(run.sweeps[-1]),
+            powers=math.log10(excess[0] / excess[-1]),
+        ),
     )
 
 
 def _balance(market: Market, book: Book) -> Check:
     ask, _ = sides(market)
     return compare.compare_numbers(
-        "Energy E, the rate of trades, against arrivals less cancellations",
+        phrase("Energy E, the rate of trades, against arrivals less cancellations"),
         effective_energy(market, book.asks, book.bids),
         ask.phi - ask.delta * book.total_asks,
         COLD.share,
-        f"{compare.percent(COLD.share)}: {COLD.reason}",
+        compare.allowed(COLD),
     )
 
 

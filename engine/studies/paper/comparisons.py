@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats
+from engine.phrases import Phrase, phrase
 from engine.studies.paper.records import Check
 from engine.studies.paper.runs import AVERAGED_RECORDS, Runs, rebinned
 
@@ -28,9 +29,11 @@ class Allowance(NamedTuple):
 
 
 SAME_PROCESS = Allowance(0.0, "")
-MEAN_FIELD = Allowance(0.01, "a mean field leaves out correlations, worth a few orders in hundreds")
-OTHER_MODEL = Allowance(0.05, "two different models, which the paper says agree")
-NUMERICAL = Allowance(1e-4, "no noise, only the error of the numerical methods")
+MEAN_FIELD = Allowance(
+    0.01, phrase("a mean field leaves out correlations, worth a few orders in hundreds")
+)
+OTHER_MODEL = Allowance(0.05, phrase("two different models, which the paper says agree"))
+NUMERICAL = Allowance(1e-4, phrase("no noise, only the error of the numerical methods"))
 
 
 def depth(runs: Runs, window: str = "Settled") -> float:
@@ -54,15 +57,24 @@ def compare_depths(
     pooled = [*simulated, *alike]
     degrees = sum(len(runs.totals) - 1 for runs in pooled)
     factor = float(special.stdtrit(degrees, (1 + CONFIDENCE) / 2))
+    names = {
+        "Early": phrase("Early depth: {comparison}", comparison=name),
+        "Settled": phrase("Settled depth: {comparison}", comparison=name),
+    }
     checks = []
     for window in WINDOWS:
         squares = sum(len(runs.totals) * _depths(runs, window).var() for runs in pooled)
         variance = squares / degrees * sum(1 / len(runs.totals) for runs in simulated)
         error = math.sqrt(variance) / depth(reference, window)
-        noise = f"{factor:.1f} standard errors of {percent(error)} ({100 * CONFIDENCE:g} % level)"
+        noise = phrase(
+            "{factor:.1f} standard errors of {error} ({level} level)",
+            factor=factor,
+            error=percent(error),
+            level=percent(CONFIDENCE),
+        )
         checks.append(
             compare_numbers(
-                f"{window} depth: {name}",
+                names[window],
                 depth(ours, window),
                 depth(reference, window),
                 allowance.share + factor * error,
@@ -79,10 +91,16 @@ def compare_profiles(name: str, ours: Runs, reference: Runs, allowance: Allowanc
     distance = float(np.abs(both[0].mean(axis=0) - both[1].mean(axis=0)).sum() / orders)
     variance = sum(runs.var(axis=0, ddof=1) / len(runs) for runs in both if len(runs) > 1)
     error = float(np.sqrt(variance).sum() / orders)
-    noise = f"{PROFILE_ERRORS:g} × the bins' summed standard errors of {percent(error)}"
+    noise = phrase(
+        "{factor:g} × the bins' summed standard errors of {error}",
+        factor=PROFILE_ERRORS,
+        error=percent(error),
+    )
     tolerance = allowance.share + PROFILE_ERRORS * error
     reason = _reason(noise if error else "", allowance)
-    return Check(f"Profiles: {name}", distance, 0.0, tolerance, reason)
+    return Check(
+        phrase("Profiles: {comparison}", comparison=name), distance, 0.0, tolerance, reason
+    )
 
 
 def compare_numbers(
@@ -92,13 +110,17 @@ def compare_numbers(
     return Check(name, gap, -tolerance, tolerance, reason, value, reference, printed)
 
 
-def percent(share: float) -> str:
+def percent(share: float) -> Phrase:
     """Two significant digits or one decimal, without an exponent."""
     if 0 < abs(share) < 1e-6:
-        return "< 0.0001 %"
+        return phrase("< {size:g} %", size=0.0001)
     digits = 3 if abs(share) >= 0.1 else 2
-    shown = np.format_float_positional(100 * share, digits, fractional=False, trim="-")
-    return f"{shown.replace('-', '−')} %"
+    size = float(f"{100 * abs(share):.{digits}g}")
+    return phrase("−{size:.12g} %", size=size) if share < 0 else phrase("{size:.12g} %", size=size)
+
+
+def allowed(allowance: Allowance) -> Phrase:
+    return phrase("{share}: {reason}", share=percent(allowance.share), reason=allowance.reason)
 
 
 def _depths(runs: Runs, window: str) -> Floats:
@@ -106,5 +128,8 @@ def _depths(runs: Runs, window: str) -> Floats:
 
 
 def _reason(noise: str, allowance: Allowance) -> str:
-    allowed = f"{percent(allowance.share)}: {allowance.reason}" if allowance.share else ""
-    return ", plus ".join(part for part in (noise, allowed) if part)
+    if not allowance.share:
+        return noise
+    if not noise:
+        return allowed(allowance)
+    return phrase("{noise}, plus {allowance}", noise=noise, allowance=allowed(allowance))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from engine.phrases import phrase
 from engine.presets import PRESETS
 from engine.stochastic import simulate, simulate_agents
 from engine.studies.paper import comparisons as compare
@@ -28,16 +29,19 @@ def _summary(results: Results) -> tuple[Figure, ...]:
     runs = {name: joined(some) for name, some in results.items()}
     agents, gillespie, coarse = runs["book agents"], runs["gas Gillespie"], runs["coarse book"]
     drawn = {name: runs[name] for name in ("book agents", "gas Gillespie", "gas equation")}
+    by_gillespie = phrase("gas against book, both by Gillespie on {bins} bins", bins=GILLESPIE_BINS)
     pairs = (
-        ("gas equation against book agents", runs["continuous"], agents),
-        (f"gas against book, both by Gillespie on {GILLESPIE_BINS} bins", gillespie, coarse),
+        (phrase("gas equation against book agents"), runs["continuous"], agents),
+        (by_gillespie, gillespie, coarse),
     )
     profiles = Figure(
         10,
         (profiles_plot(drawn),),
         tuple(compare.compare_profiles(*pair, compare.OTHER_MODEL) for pair in pairs),
-        "The agreement belongs to this pair of κ and ψ. With ψ raised alone the simulation comes "
-        "closer to the order book, but the equation leaves it: try it in Live.",
+        phrase(
+            "The agreement belongs to this pair of κ and ψ. With ψ raised alone the simulation "
+            "comes closer to the order book, but the equation leaves it: try it in Live."
+        ),
     )
     totals = Figure(
         11,
@@ -46,10 +50,16 @@ def _summary(results: Results) -> tuple[Figure, ...]:
             *(one for pair in pairs for one in compare.compare_depths(*pair, compare.OTHER_MODEL)),
             _overestimate(runs["gas equation"], runs["book equation"]),
         ),
-        f"Gillespie lies below the rest, at {compare.depth(gillespie):.0f} orders a side against "
-        f"the agents’ {compare.depth(agents):.0f}. Much of that is the paper’s coarse lattice: on "
-        f"the same {GILLESPIE_BINS} bins the order book itself holds {compare.depth(coarse):.0f}. "
-        "What remains is noise and the finite ψ.",
+        phrase(
+            "Gillespie lies below the rest, at {gillespie:.0f} orders a side against "
+            "the agents’ {agents:.0f}. Much of that is the paper’s coarse lattice: on "
+            "the same {bins} bins the order book itself holds {book:.0f}. "
+            "What remains is noise and the finite ψ.",
+            gillespie=compare.depth(gillespie),
+            agents=compare.depth(agents),
+            bins=GILLESPIE_BINS,
+            book=compare.depth(coarse),
+        ),
     )
     return profiles, totals
 
@@ -57,11 +67,14 @@ def _summary(results: Results) -> tuple[Figure, ...]:
 def _overestimate(gas: Runs, book: Runs) -> Check:
     share = compare.OTHER_MODEL.share
     either_way = compare.compare_numbers(
-        "The paper’s “slight overestimation”: gas equation against book equation",
+        phrase("The paper’s “slight overestimation”: gas equation against book equation"),
         compare.depth(gas),
         compare.depth(book),
         share,
-        f"above 0, as the paper reports, and slight, which we read as {compare.percent(share)}",
+        phrase(
+            "above 0, as the paper reports, and slight, which we read as {share}",
+            share=compare.percent(share),
+        ),
     )
     return replace(either_way, low=0.0)
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from engine.meanfield import stationary
 from engine.meanfield.closed_form import Constants, informal_solution, paper_constants
+from engine.phrases import phrase
 from engine.presets import PRESETS
 from engine.stochastic import simulate, simulate_agents
 from engine.studies.paper import comparisons as compare
@@ -53,10 +54,10 @@ def _summary(results: Results) -> tuple[Figure, ...]:
     runs = {name: joined(some) for name, some in results.items()}
     agents, gillespie = runs["agents"], runs["Gillespie"]
     coarse, continuous = runs["coarse"], runs["continuous"]
-    by_agents = ("agents against equation", agents, continuous, compare.MEAN_FIELD)
-    by_gillespie = ("Gillespie against equation", gillespie, coarse, compare.MEAN_FIELD)
+    by_agents = (phrase("agents against equation"), agents, continuous, compare.MEAN_FIELD)
+    by_gillespie = (phrase("Gillespie against equation"), gillespie, coarse, compare.MEAN_FIELD)
     unbiased = _moved(gillespie, coarse, continuous)
-    between = ("agents against Gillespie", agents, unbiased, compare.SAME_PROCESS)
+    between = (phrase("agents against Gillespie"), agents, unbiased, compare.SAME_PROCESS)
     drawn = {name: runs[name] for name in ("agents", "Gillespie", "equation")}
     totals = Figure(
         6,
@@ -66,12 +67,19 @@ def _summary(results: Results) -> tuple[Figure, ...]:
             *compare.compare_depths(*by_gillespie, alike=[agents]),
             *compare.compare_depths(*between),
         ),
-        f"The lattice matters: the equation gives {compare.depth(coarse):.1f} orders a side on "
-        f"{GILLESPIE_BINS} bins, {compare.depth(runs['equation']):.1f} on {MARKET.bins} and "
-        f"{compare.depth(continuous):.1f} for continuous prices. Each simulation is checked "
-        "against its own, and Gillespie is moved by that bias before it meets the agents.",
+        phrase(
+            "The lattice matters: the equation gives {coarse:.1f} orders a side on "
+            "{coarse_bins} bins, {fine:.1f} on {fine_bins} and "
+            "{continuous:.1f} for continuous prices. Each simulation is checked "
+            "against its own, and Gillespie is moved by that bias before it meets the agents.",
+            coarse=compare.depth(coarse),
+            coarse_bins=GILLESPIE_BINS,
+            fine=compare.depth(runs["equation"]),
+            fine_bins=MARKET.bins,
+            continuous=compare.depth(continuous),
+        ),
     )
-    exact = ("closed form against equation", runs["closed form"], runs["stationary"])
+    exact = (phrase("closed form against equation"), runs["closed form"], runs["stationary"])
     profiles = Figure(
         7,
         (profiles_plot(drawn | {"closed form": runs["closed form"]}),),
@@ -80,8 +88,11 @@ def _summary(results: Results) -> tuple[Figure, ...]:
             compare.compare_profiles(*exact, compare.NUMERICAL),
             *_constant_checks(constants),
         ),
-        "The paper’s constants need unit sizes, as in its simulations. With the factor 1 − γ = ½ "
-        f"that its equation prints, C_a would be {with_half.c_a / PRINTED.c_a:.1f} times as large.",
+        phrase(
+            "The paper’s constants need unit sizes, as in its simulations. With the factor "
+            "1 − γ = ½ that its equation prints, C_a would be {ratio:.1f} times as large.",
+            ratio=with_half.c_a / PRINTED.c_a,
+        ),
     )
     return totals, profiles
 
@@ -96,10 +107,15 @@ def _moved(runs: Runs, source: Runs, target: Runs) -> Runs:
 
 
 def _constant_checks(constants: Constants) -> list[Check]:
-    reason = "2 %: the paper fits its constants, and prints two or three digits"
+    reason = phrase("2 %: the paper fits its constants, and prints two or three digits")
     return [
         compare.compare_numbers(
-            f"Constant {symbol}", ours, theirs, 0.02, reason, AS_PRINTED[symbol]
+            phrase("Constant {symbol}", symbol=symbol),
+            ours,
+            theirs,
+            0.02,
+            reason,
+            AS_PRINTED[symbol],
         )
         for symbol, ours, theirs in zip(AS_PRINTED, constants, PRINTED, strict=True)
     ]

@@ -8,6 +8,7 @@ from scipy import special
 
 from engine.market import Market
 from engine.meanfield import stationary
+from engine.phrases import phrase
 from engine.stochastic import simulate, simulate_agents
 from engine.studies.paper import comparisons as compare
 from engine.studies.paper.records import Check, Difference, Experiment, Figure, Plan, Results
@@ -39,11 +40,14 @@ def _threshold() -> Check:
     )
     w = float(special.lambertw(1 / math.e).real)
     return compare.compare_numbers(
-        f"Unfilled share at φ = {DEEP_PHI}: equation against the Stigler–Luckock threshold",
+        phrase(
+            "Unfilled share at φ = {phi}: equation against the Stigler–Luckock threshold",
+            phi=DEEP_PHI,
+        ),
         (2 * fine - coarse) * DELTA / DEEP_PHI,
         w / (1 + w),
         1e-3,
-        "0.1 %: the threshold is a limit, and this book holds 20,000 orders a side",
+        phrase("0.1 %: the threshold is a limit, and this book holds 20,000 orders a side"),
     )
 
 
@@ -52,16 +56,19 @@ def _summary(results: Results) -> tuple[Figure, ...]:
         joined(results[name]) for name in ("agents", "equation", "continuous")
     )
     drawn = {"agents": agents, "equation": equation}
-    pair = ("agents against equation", agents, continuous, compare.MEAN_FIELD)
-    remark = (
-        f"The drawn equation settles at {compare.depth(equation):.1f} orders a side. Orders in one "
+    pair = (phrase("agents against equation"), agents, continuous, compare.MEAN_FIELD)
+    remark = phrase(
+        "The drawn equation settles at {drawn:.1f} orders a side. Orders in one "
         "bin always trade, while the agents have continuous prices, so the checks use the "
-        f"equation’s limit for narrow bins, {compare.depth(continuous):.1f}."
+        "equation’s limit for narrow bins, {limit:.1f}.",
+        drawn=compare.depth(equation),
+        limit=compare.depth(continuous),
     )
     totals = Figure(3, (totals_plot(drawn),), compare.compare_depths(*pair), remark)
 
     whole = compare.compare_profiles(*pair)
-    outer = f"agents against equation, beyond {EDGE:g} σ", _outer(agents), _outer(continuous)
+    beyond = phrase("agents against equation, beyond {edge:g} σ", edge=EDGE)
+    outer = beyond, _outer(agents), _outer(continuous)
     deep = joined(results["deep Gillespie"]), joined(results["deep equation"])
     profiles = Figure(
         4,
@@ -69,13 +76,17 @@ def _summary(results: Results) -> tuple[Figure, ...]:
         (
             compare.compare_profiles(*outer, compare.MEAN_FIELD),
             compare.compare_profiles(
-                f"Gillespie against equation at φ = {DEEP_PHI}", *deep, compare.MEAN_FIELD
+                phrase("Gillespie against equation at φ = {phi}", phi=DEEP_PHI),
+                *deep,
+                compare.MEAN_FIELD,
             ),
             *results["threshold"],
         ),
-        "The equation’s inner edges are too sharp: in the simulation the best quotes wander, and "
-        "round them off. That gap is real at the paper’s size, and closes in a deeper book.",
-        (Difference(f"{whole.name}, edges included", whole.gap),),
+        phrase(
+            "The equation’s inner edges are too sharp: in the simulation the best quotes wander, "
+            "and round them off. That gap is real at the paper’s size, and closes in a deeper book."
+        ),
+        (Difference(phrase("{comparison}, edges included", comparison=whole.name), whole.gap),),
     )
     return totals, profiles
 

@@ -1,4 +1,4 @@
-"""What an experiment is, and what it returns."""
+"""What an experiment is, and what it returns. Texts for the reader are phrases."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ Results = dict[str, list[Any]]
 
 class Curve(NamedTuple):
     method: str
+    """A code, which the CSV files hold too."""
     side: str
     """Either "asks", "bids" or "" for a quantity of the whole book."""
     x: Floats

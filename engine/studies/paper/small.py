@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from engine.phrases import phrase
 from engine.presets import PRESETS
 from engine.stochastic import simulate_agents
 from engine.studies import temperature
@@ -18,7 +19,7 @@ HISTOGRAM_BINS = 100
 """They only count the agents. On 500, so few orders leave a plot of spikes."""
 # The paper gives no bins, duration or runs here; the last two are those of its large order book.
 PROTOCOL = Protocol("small", MARKET, 1500, 5, start_apart=True)
-ILLUSTRATION = compare.Allowance(0.1, "the paper offers this fit only as an illustration")
+ILLUSTRATION = compare.Allowance(0.1, phrase("the paper offers this fit only as an illustration"))
 
 
 def _plan(seed: int) -> Plan:
@@ -40,13 +41,14 @@ def _fits(seed: int) -> tuple[temperature.Fit, temperature.Fit]:
 def _summary(results: Results) -> tuple[Figure, ...]:
     ((alone, joint),) = results["fits"]
     drawn = {name: joined(results[name]) for name in ("book agents", "gas equation")}
-    pair = ("gas equation against book agents", joined(results["continuous"]), drawn["book agents"])
+    name = phrase("gas equation against book agents")
+    pair = (name, joined(results["continuous"]), drawn["book agents"])
     fitted = compare.compare_numbers(
-        f"Best ψ at κ = {MARKET.kappa:g}",
+        phrase("Best ψ at κ = {kappa:g}", kappa=MARKET.kappa),
         alone.psi.value,
         MARKET.psi,
         0.5 / MARKET.psi,
-        "the paper prints one digit, so ours must round to it",
+        phrase("the paper prints one digit, so ours must round to it"),
         printed=f"{MARKET.psi:g}",
     )
     return (
@@ -54,17 +56,27 @@ def _summary(results: Results) -> tuple[Figure, ...]:
             12,
             (totals_plot(drawn),),
             compare.compare_depths(*pair, compare.OTHER_MODEL),
-            "With so few orders the band is wide, and ten runs can show only a large gap.",
+            phrase("With so few orders the band is wide, and ten runs can show only a large gap."),
         ),
         Figure(
             13,
             (profiles_plot(drawn),),
             (compare.compare_profiles(*pair, ILLUSTRATION), fitted),
-            f"Fitted to much longer runs, ψ = {alone.psi.value:.2f} ± {alone.psi.error:.2f}, and "
-            f"the profiles still differ by {compare.percent(alone.misfit)}. With κ free too, the "
-            f"best is ψ = {joint.psi.value:.1f} and κ = {joint.market.kappa:.1f} "
-            f"({compare.percent(joint.misfit)}), and ψ from {joint.psi.low:.1f} to "
-            f"{joint.psi.high:.1f} does nearly as well: ψ alone is not a sharp temperature.",
+            phrase(
+                "Fitted to much longer runs, ψ = {psi:.2f} ± {error:.2f}, and "
+                "the profiles still differ by {misfit}. With κ free too, the "
+                "best is ψ = {joint_psi:.1f} and κ = {kappa:.1f} "
+                "({joint_misfit}), and ψ from {low:.1f} to "
+                "{high:.1f} does nearly as well: ψ alone is not a sharp temperature.",
+                psi=alone.psi.value,
+                error=alone.psi.error,
+                misfit=compare.percent(alone.misfit),
+                joint_psi=joint.psi.value,
+                kappa=joint.market.kappa,
+                joint_misfit=compare.percent(joint.misfit),
+                low=joint.psi.low,
+                high=joint.psi.high,
+            ),
         ),
     )
 
