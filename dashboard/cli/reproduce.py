@@ -12,6 +12,7 @@ from tqdm import tqdm
 from dashboard.cli.output import replacing, write_csv
 from dashboard.core.controls import CONTROLS, checked
 from engine import checks
+from engine.errors import InputError
 from engine.stochastic.ensemble import MAX_WORKERS
 
 if TYPE_CHECKING:
@@ -45,17 +46,19 @@ def run(arguments: argparse.Namespace) -> int:
     workers = checks.whole_number("--workers", arguments.workers, 1, MAX_WORKERS)
     folder: Path = arguments.out
     if folder.exists() and not folder.is_dir():
-        raise ValueError(f"--out must be a folder; {folder} is a file")
+        raise InputError("--out must be a folder; {path} is a file", path=str(folder))
     folder.mkdir(parents=True, exist_ok=True)
     with replacing(folder / "report.html") as page:
         figures = _figures(seed, workers)
-        from dashboard import report  # Loads HoloViews, which --help does not need.
+        # These load Bokeh and SciPy, which --help does not need.
+        from dashboard.cli.reproduce_tables import summary, tables
+        from dashboard.pages.paper import report
 
-        page.write(report.html(tqdm(figures, "drawing", unit="figure", disable=None), seed))
-        for name, (header, rows) in report.tables(figures).items():
+        page.write(report.html(figures, seed))
+        for name, (header, rows) in tables(figures).items():
             with replacing(folder / name) as file:
                 write_csv(file, header, rows)
-    text = f"{report.summary(figures)}\nThe report is {folder / 'report.html'}"
+    text = f"{summary(figures)}\nThe report is {folder / 'report.html'}"
     # A redirected Windows console has no Greek letters.
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "namereplace").decode(encoding))
