@@ -132,6 +132,6 @@ def _legend(entries: list[tuple[str, list[Any]]]) -> Legend:
     # Bokeh has one spacing for both rows and columns.
     left = [(joined("", [label, "\u2003"]), layers) for label, layers in entries[::2]]
     items = [LegendItem(label=value(label), renderers=one) for label, one in left + entries[1::2]]
-    spacing: dict[str, Any] = {"margin": 4, "padding": 0, "spacing": 0, "label_standoff": 6}
-    look = {"location": "center", "click_policy": "hide", "inactive_fill_color": LIGHT.surface}
-    return Legend(items=items, ncols=2, **spacing | look)
+    legend = Legend(items=items, ncols=2, click_policy="hide", inactive_fill_color=LIGHT.surface)
+    legend.update(location="center", margin=4, padding=0, spacing=0, label_standoff=6)
+    return legend
