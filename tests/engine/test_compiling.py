@@ -141,3 +141,15 @@ def test_the_solvers_draw_on_no_study_data_or_game():
     drawn = {one.relative_to(sources.FOLDER) for path in solvers for one in sources.drawn_on(path)}
     assert Path("market.py") in drawn
     assert {path.parts[0] for path in drawn}.isdisjoint({"data", "game", "studies"})
+
+
+def test_no_kernel_asks_for_numbas_own_cache():
+    asking = [
+        f"{path.relative_to(sources.FOLDER)}:{node.lineno}"
+        for path, text in sources._AS_IMPORTED.items()
+        for node in ast.walk(ast.parse(text))
+        if isinstance(node, ast.keyword)
+        and node.arg == "cache"
+        and getattr(node.value, "value", True) is not False
+    ]
+    assert asking == [], "use engine.compiling.compiled"
