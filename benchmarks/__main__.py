@@ -11,7 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("gillespie", "equation", "viewer", "classroom", "paper", "continuum", "fitting")
+NAMES = ("gillespie", "equation", "theory", "viewer", "classroom", "paper", "continuum", "fitting")
 
 
 def main() -> int:

@@ -27,6 +27,8 @@ LAST_EXPOSURE = 30.0
 """κ τ or Δ τ at which the last cell begins: by then each pair has met, or one of it has left."""
 NEGLECTED = 1e-7
 """The chance of a trade that is left out with the pairs far too slow for a cell."""
+FAINTEST = 1e-30
+"""A smaller chance counts as none, since subnormal numbers are slow."""
 LEAST_RATE = 1e-200
 """Stands in for a Δ of 0."""
 
@@ -67,25 +69,35 @@ def age_grid(market: Market, step: float, parts: int, depth: float) -> Ages:
     return Ages(widths, meeting, nearest, farthest)
 
 
+def allocate_work(ages: Ages) -> Floats:
+    """A row for each cell and two more, each with room for `_correlate` to read past its end."""
+    cells, bins = ages.meeting.shape
+    return np.zeros((cells + 2, bins + 3))
+
+
 @kernel
-def fill_lives(widths: Floats, hazards: Floats, lives: Floats, delays: Floats) -> None:
+def fill_lives(
+    widths: Floats, hazards: Floats, work: Floats, lives: Floats, delays: Floats
+) -> None:
     """`lives`: the mean time that an order spends in each cell, ∫ S dτ. `delays`: how far into
     the cell that time lies, on average."""
     cells, bins = widths.size, hazards.shape[1]
-    alive = np.ones(bins)
+    alive, gone, kept = work[0], work[1], work[2]
+    for i in range(bins):
+        alive[i] = 1.0
     for cell in range(cells):
         hazard, life, delay, width = hazards[cell], lives[cell], delays[cell], widths[cell]
         for i in range(bins):
-            exposure = hazard[i] * width
-            small = exposure < 0.01
-            left = _decay(exposure)
-            tiny = min(exposure, 0.01)
-            series = 1 - tiny * (1 / 2 - tiny * (1 / 6 - tiny * (1 / 24 - tiny * (1 / 120))))
-            stayed = series if small else (1 - left) / exposure
-            life[i] = alive[i] * stayed * width
-            delay[i] = width * (0.5 - tiny / 12 if small else (1 - left / stayed) / exposure)
-            # Subnormal numbers are slow.
-            alive[i] = alive[i] * left if alive[i] * left > 1e-30 else 0.0
+            gone[i], kept[i] = _decay(max(hazard[i] * width, FAINTEST))
+        for i in range(bins):
+            exposure = max(hazard[i] * width, FAINTEST)
+            per_exposure = 1 / exposure
+            life[i] = alive[i] * (gone[i] * per_exposure) * width
+            share = 0.5 - exposure * (1 / 12) if exposure < 0.01 else per_exposure - kept[i] / gone[i]
+            delay[i] = width * share
+        for i in range(bins):
+            left = alive[i] * kept[i]
+            alive[i] = left if left > FAINTEST else 0.0
     for i in range(bins):
         delays[cells, i] = 1 / hazards[cells, i]
         lives[cells, i] = alive[i] * delays[cells, i]
@@ -93,45 +105,47 @@ def fill_lives(widths: Floats, hazards: Floats, lives: Floats, delays: Floats) -
 
 @kernel
 def fill_life_changes(
-    widths: Floats, lives: Floats, delays: Floats, hazard_changes: Floats, changes: Floats
+    widths: Floats, lives: Floats, delays: Floats, hazards: Floats, work: Floats, changes: Floats
 ) -> None:
-    """The derivative of `fill_lives`."""
-    exposed = np.zeros(lives.shape[1])
+    """The change of `lives` that a small change `hazards` makes."""
+    exposed, bins = work[0], lives.shape[1]
+    for i in range(bins):
+        exposed[i] = 0.0
     for cell in range(widths.size + 1):
         width = widths[cell] if cell < widths.size else 0.0
-        life, delay, hazard, change = lives[cell], delays[cell], hazard_changes[cell], changes[cell]
-        for i in range(exposed.size):
+        life, delay, hazard, change = lives[cell], delays[cell], hazards[cell], changes[cell]
+        for i in range(bins):
             change[i] = -life[i] * (exposed[i] + delay[i] * hazard[i])
             exposed[i] += width * hazard[i]
 
 
 @summing_kernel
-def fill_trade_rates(ages: Ages, inflow: Floats, lives: Floats, rates: Floats) -> None:
+def fill_trade_rates(
+    ages: Ages, inflow: Floats, lives: Floats, work: Floats, rates: Floats
+) -> None:
     """The rate at which an order of each age and rank trades, if its partners arrive at `inflow`
     and have these `lives`. It is linear in both."""
     cells, bins = ages.meeting.shape
-    # By the rank that a partner's bin has on the order's own side, with room to read past it.
-    older, here = np.zeros(bins + 4), np.zeros(bins + 4)
+    # Partners are laid out by the rank that their bin has on the order's own side.
+    older, here = work[cells], work[cells + 1]
     for j in range(bins):
         older[bins - 1 - j] = inflow[j] * lives[cells, j]
         rates[cells, j] = 0.0
     # Partners that outlast the cell count in it alone. The others count in all later cells too,
-    # so the backward pass leaves their share in `shorter` for the forward pass to add up.
-    shorter = np.empty((cells, bins))
+    # so the backward pass leaves their share in `work` for the forward pass to add up.
     for cell in range(cells - 1, -1, -1):
-        life = lives[cell]
+        life, meeting = lives[cell], ages.meeting[cell]
         for j in range(bins):
             here[bins - 1 - j] = inflow[j] * life[j]
-        band = ages.nearest[cell], ages.farthest[cell]
-        _correlate(ages.meeting[cell], band[0], band[1], older, rates[cell])
-        _correlate(ages.meeting[cell], band[0], band[1], here, shorter[cell])
+        _correlate(meeting, ages.nearest[cell], ages.farthest[cell], older, rates[cell])
+        _correlate(meeting, ages.nearest[cell], ages.farthest[cell], here, work[cell])
         for j in range(bins):
             older[j] += here[j]
     so_far = rates[cells]
     for cell in range(cells):
-        rate, short = rates[cell], shorter[cell]
+        rate, shorter = rates[cell], work[cell]
         for i in range(bins):
-            so_far[i] += short[i]
+            so_far[i] += shorter[i]
         for i in range(bins):
             rate[i] += so_far[i]
 
@@ -139,7 +153,7 @@ def fill_trade_rates(ages: Ages, inflow: Floats, lives: Floats, rates: Floats) -
 @inner
 def _correlate(weights: Floats, first: int, last: int, values: Floats, sums: Floats) -> None:
     """sums_i = Σ weights_d values_{i+d}, for first ≤ d < last. Four terms at once spare memory."""
-    for i in range(sums.size):
+    for i in range(weights.size):
         sums[i] = 0.0
     for d in range(first, last, 4):
         w0 = weights[d]
@@ -147,17 +161,20 @@ def _correlate(weights: Floats, first: int, last: int, values: Floats, sums: Flo
         w2 = weights[d + 2] if d + 2 < last else 0.0
         w3 = weights[d + 3] if d + 3 < last else 0.0
         v0, v1, v2, v3 = values[d:], values[d + 1 :], values[d + 2 :], values[d + 3 :]
-        for i in range(sums.size - d):
+        for i in range(weights.size - d):
             sums[i] += w0 * v0[i] + w1 * v1[i] + w2 * v2[i] + w3 * v3[i]
 
 
-@inner
-def _decay(x: float) -> float:
-    """e^{−x} for x ≥ 0, cut off at e^{−200}. Unlike the library's, it runs on vector units."""
-    x = min(x, 200.0)
-    halvings = np.int64(x * (1 / math.log(2)) + 0.5)
-    rest = halvings * math.log(2) - x
+@kernel
+def _decay(exposure: float) -> tuple[float, float]:
+    """1 − e^{−x} and e^{−x}, each with its own digits, and summing to 1. They come from doubling
+    a short exposure, which unlike the library's functions runs on vector units."""
+    short = min(exposure, 80.0) * (1 / 256)
     series = 1.0
-    for power in range(13, 0, -1):
-        series = 1 + series * (rest * (1 / power))
-    return series * np.int64((1023 - halvings) << 52).view(np.float64)
+    for power in range(12, 1, -1):
+        series = 1 - series * (short * (1 / power))
+    gone = short * series
+    kept = 1 - gone
+    for _ in range(8):
+        gone, kept = gone * (2 - gone), kept * kept
+    return (gone if gone < 0.5 else 1 - kept), (1 - gone if gone < 0.5 else kept)

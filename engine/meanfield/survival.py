@@ -50,6 +50,7 @@ class Equation:
         depth = min(max(ask.phi / self.deltas[0], bid.phi / self.deltas[1]), 1e15)
         self.grid = ages.age_grid(market, COARSE_STEP, parts, depth)
         self.shape = (self.grid.widths.size + 1, market.bins)
+        self.work = ages.allocate_work(self.grid)
         self._threats = self.inflows * self.removals[::-1, None]
         self._faint = np.append(FAINT_EXPOSURE / self.grid.widths.cumsum(), 0.0)[:, None]
 
@@ -57,10 +58,12 @@ class Equation:
         lives, delays = np.empty((2, 2, *self.shape))
         renewed = np.empty(self.shape)
         for side, own in enumerate((hazards, renewed)):
-            ages.fill_lives(self.grid.widths, own, lives[side], delays[side])
-            ages.fill_trade_rates(self.grid, self._threats[side], lives[side], renewed)
+            ages.fill_lives(self.grid.widths, own, self.work, lives[side], delays[side])
+            ages.fill_trade_rates(self.grid, self._threats[side], lives[side], self.work, renewed)
             renewed += self.deltas[1 - side]
-        residual = np.log((renewed + self._faint) / (hazards + self._faint))
+        residual = renewed + self._faint
+        residual /= hazards + self._faint
+        np.log(residual, out=residual)
         return Sweep(hazards, renewed, lives, delays, residual.ravel())
 
     def book(self, sweep: Sweep) -> Floats:
@@ -104,9 +107,9 @@ class Equation:
         np.multiply(direction.reshape(self.shape), scale, out=hazards)
         for side in range(2):
             ages.fill_life_changes(
-                self.grid.widths, sweep.lives[side], sweep.delays[side], hazards, lives
+                self.grid.widths, sweep.lives[side], sweep.delays[side], hazards, self.work, lives
             )
-            ages.fill_trade_rates(self.grid, self._threats[side], lives, hazards)
+            ages.fill_trade_rates(self.grid, self._threats[side], lives, self.work, hazards)
         hazards *= per_renewed
 
     def _balanced(self, sweep: Sweep) -> bool:

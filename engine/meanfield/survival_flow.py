@@ -49,5 +49,6 @@ def _waiting_pairs(equation: Equation, sweep: Sweep) -> Floats:
 def _flows(equation: Equation, sweep: Sweep, grid: ages.Ages, by_bid_bin: Floats) -> Floats:
     """Σ_j f_ij by_bid_bin_j, for each bin i of the asks."""
     rates = np.empty(equation.shape)
-    ages.fill_trade_rates(grid, equation.inflows[1] * by_bid_bin[::-1], sweep.lives[1], rates)
+    bids = equation.inflows[1] * by_bid_bin[::-1]
+    ages.fill_trade_rates(grid, bids, sweep.lives[1], equation.work, rates)
     return equation.inflows[0] * (rates * sweep.lives[0]).sum(axis=0)

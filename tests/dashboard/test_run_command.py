@@ -47,7 +47,7 @@ def test_totals_are_those_of_the_engine(run, model, method, solve):
     assert set(table["format_version"]) == {1}
 
 
-@pytest.mark.parametrize("model", ["gas", "order-book", "instant"])
+@pytest.mark.parametrize("model", ["gas", "order-book", "instant", "survival"])
 def test_stationary_profiles_are_densities(run, model):
     book = stationary(MARKET, model)
     table = run(f"{SMALL} --model {model} --method stationary")
@@ -156,3 +156,11 @@ def test_a_reader_that_stops_early_is_no_error():
         assert process.stdout.readline().startswith(b"time,asks")
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_the_survival_equation_is_stationary_unless_told_otherwise(run, capsys):
+    totals = run(f"{SMALL} --model survival --table totals")
+    assert totals["asks"] == [stationary(MARKET, "survival").total_asks]
+    for flags, message in (("--method equation", "takes --model gas or"), ("--bins 2001", "2,000")):
+        assert main(["run", "--model", "survival", *flags.split()]) == 2
+        assert message in capsys.readouterr().err

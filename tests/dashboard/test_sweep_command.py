@@ -173,3 +173,15 @@ def test_without_dask_the_extra_is_named(tmp_path, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main([*SWEEP, "--scheduler", "unused", "-o", str(tmp_path / "none.csv")]) == 2
     assert "pip install '.[dask]'" in capsys.readouterr().err
+
+
+def test_the_survival_equation_is_solved_and_never_simulated(tmp_path, capsys):
+    path = tmp_path / "sweep.csv"
+    words = ["sweep", "--psi", "20", "--grid", "model=gas,survival", "--lifetimes", "20"]
+    assert main([*words, "--bins", "100", "-o", str(path)]) == 0
+    rows = pd.read_csv(path).set_index(["model", "method"])
+    assert len(rows) == 3
+    assert rows.depth["survival", "theory"] == pytest.approx(604.06, abs=0.1)
+    assert rows.fill_rate["survival", "theory"] == pytest.approx(1 - 604.06 / 2000, abs=1e-4)
+    assert main(["sweep", "--grid", "model=survival", "--bins", "2001", "-o", f"{path}2"]) == 2
+    assert "at most 2,000" in capsys.readouterr().err
