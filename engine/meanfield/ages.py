@@ -93,7 +93,9 @@ def fill_lives(
             exposure = max(hazard[i] * width, FAINTEST)
             per_exposure = 1 / exposure
             life[i] = alive[i] * (gone[i] * per_exposure) * width
-            share = 0.5 - exposure * (1 / 12) if exposure < 0.01 else per_exposure - kept[i] / gone[i]
+            share = (
+                0.5 - exposure * (1 / 12) if exposure < 0.01 else per_exposure - kept[i] / gone[i]
+            )
             delay[i] = width * share
         for i in range(bins):
             left = alive[i] * kept[i]

@@ -92,7 +92,7 @@ def test_averages_follow_the_decay_of_the_correlation(changes):
 @pytest.mark.parametrize("changes", [{}, SIZED])
 def test_a_large_slow_market_fluctuates_as_predicted(changes):
     market = lopsided(phi=(30, 20), kappa=4e-4, psi=0.1, bins=4, sigma=1, **changes)
-    noise, run = fluctuations(market), simulate(market, 200 + 4 * np.arange(60_000), rng=1)
+    noise, run = fluctuations(market), simulate(market, 200 + 4 * np.arange(150_000), rng=1)
     counts = np.column_stack((run.asks, run.bids, run.total_asks, run.total_bids))
     deviations = np.hstack((noise.asks_sd, noise.bids_sd, noise.total_asks_sd, noise.total_bids_sd))
     assert_mean(squared_swings(counts), deviations**2)

@@ -52,7 +52,9 @@ def test_layers_of_unlike_stride_are_compared_at_the_same_cells(strides):
     layers = [Layer(stride) for stride in strides]
     for layer in layers:
         for cells in continuum.chunks(layer.stride):
-            values = np.outer([1 + SIDE * row + column for row, column in cells], [1.0] * len(QUANTITIES))
+            values = np.outer(
+                [1 + SIDE * row + column for row, column in cells], [1.0] * len(QUANTITIES)
+            )
             layer.add([Patch(cells, values, values)])
     assert (continuum.gap(*layers, "depth").share == 0).all()
     assert (theory_maps.relative_noise(*layers) == 1).all()
