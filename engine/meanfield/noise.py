@@ -15,6 +15,7 @@ from engine.market import Market, sides
 from engine.meanfield import gas
 from engine.meanfield.models import checked_market
 from engine.meanfield.steady import stationary
+from engine.meanfield.unsolved import UnsolvedError
 from engine.results import Fluctuations, Modes
 
 MAX_BINS = 1000
@@ -60,7 +61,10 @@ def fluctuations(market: Market) -> Fluctuations:
     among = np.ix_(used, used)
     rates, vectors = np.linalg.eigh(restoring[among])
     if used.size and not rates[0] > RESOLVED * rates[-1]:
-        raise ArithmeticError(f"the time scales of the noise lie too far apart in {market}")
+        raise UnsolvedError(
+            "the time scales of this market lie too far apart to resolve its fluctuations. "
+            "Raise the smaller delta, or lower phi, kappa or psi"
+        )
     of_modes = vectors.T @ noise[among] @ vectors / np.add.outer(rates, rates)
     shapes = np.zeros((orders.size, used.size))
     removals = np.repeat([side.removal for side in sides(market)], market.bins)

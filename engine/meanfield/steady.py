@@ -7,6 +7,7 @@ from engine.errors import InputError
 from engine.market import Market, Side, sides
 from engine.meanfield import gas_stationary, instant_step, on_arrival, order_book, survival
 from engine.meanfield.models import ON_ARRIVAL, STATIONARY_MODELS, checked_market, checked_model
+from engine.meanfield.unsolved import UnsolvedError
 from engine.results import Book
 
 MAX_DEPTH = 1e15
@@ -32,7 +33,7 @@ def stationary(market: Market, model: str = "gas") -> Book:
     _check_settles(market, model)
     book = _SOLVERS[model](market)
     if book is None:
-        raise _not_converged(market, model)
+        raise _not_converged(model)
     if np.isinf(book[0, 0]):
         raise _piling_up(market)
     return Book(market.prices, book[0], book[1])
@@ -44,7 +45,7 @@ def survival_solution(market: Market) -> survival.Solution:
     _check_settles(market, "survival")
     solution = survival.solve(market)
     if solution is None:
-        raise _not_converged(market, "survival")
+        raise _not_converged("survival")
     if solution.book.sum() > 2 * MAX_DEPTH:
         raise _piling_up(market)
     return solution
@@ -107,8 +108,12 @@ def _can_drain(market: Market, model: str, side: int) -> bool:
     return (market.kappa > 0 or model in ON_ARRIVAL) and bool((supply < demand * (1 - 1e-12)).all())
 
 
-def _not_converged(market: Market, model: str) -> ArithmeticError:
-    return ArithmeticError(f"the stationary {model} equation did not converge for {market}")
+def _not_converged(model: str) -> UnsolvedError:
+    return UnsolvedError(
+        "the stationary {model} equation did not converge. This market is too extreme for the "
+        "solver. Raise delta, or lower phi, kappa or psi",
+        model=model,
+    )
 
 
 def _piling_up(market: Market) -> InputError:
