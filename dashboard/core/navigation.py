@@ -16,4 +16,5 @@ PAGES = {
     "paper": Entry(phrase("Paper")),
     "data": Entry(phrase("Data")),
     "learn": Entry(phrase("Learn"), shows_stage=True),
+    "game": Entry(phrase("Game")),
 }
