@@ -30,8 +30,11 @@ async function sit() {
   const asked = ask("game.sit", {...place, address: location.origin + location.pathname});
   const [answer] = await Promise.all([asked.catch(complain), showLife()]);
   sitting = false;
-  if (answer?.room) remember((place = answer));
-  else if (["no-room", "not-seated"].includes(answer?.refused)) forget(place.room);
+  if (place && ["no-room", "not-seated"].includes(answer?.refused)) forget(place.room);
+  if (answer?.room) {
+    place = answer;
+    remember(answer);
+  }
   listHostedRooms();
 }
 
@@ -73,7 +76,9 @@ function showLink() {
 /** A new page, since a proxy may keep that room on another machine. @param {string} room @param {boolean} hosted */
 function visit(room, hosted) {
   const looks = ["lang", "theme"].filter((key) => state[key] !== "auto").map((key) => [key, state[key]]);
-  location.assign(`?${new URLSearchParams([...(hosted ? [["v", "1"]] : []), ["page", "game"], ["room", room], ...looks])}`);
+  location.assign(
+    `?${new URLSearchParams([...(hosted ? [["v", "1"]] : []), ["page", "game"], ["room", room], ...looks])}`,
+  );
 }
 
 on("greeted", sit);
@@ -116,7 +121,11 @@ listen("submit", "#game-next", (form, event) => {
   event.preventDefault();
   const {rules, seconds, sight, robots} = Object.fromEntries(new FormData(form));
   const practice = event.submitter?.name === "practice";
-  const numbers = {seconds: Math.min(+seconds, practice ? 60 : Infinity), sight: +sight, robots: robots ? +robots : null};
+  const numbers = {
+    seconds: Math.min(+seconds, practice ? 60 : Infinity),
+    sight: +sight,
+    robots: robots ? +robots : null,
+  };
   command({do: "start", rules, practice, ...numbers});
 });
 listen("click", "[data-command]", ({dataset}) => {

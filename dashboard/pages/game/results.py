@@ -75,7 +75,7 @@ def _place(psi_sigma: float | None) -> str:
 
 
 def _figure() -> dict[str, Any]:
-    ranges = {"x_range": Range1d(0, 1), "y_range": Range1d(20, 180)}
+    ranges = {"x_range": Range1d(start=0, end=1), "y_range": Range1d(start=20, end=180)}
     plot = new_plot("curves", phrase("customers, or deals in order"), phrase("price"), **ranges)
     for name, colour, baseline in (("demand", LIGHT.bid, "bottom"), ("supply", LIGHT.ask, "top")):
         steps = source(name, "x", "y")

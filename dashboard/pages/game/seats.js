@@ -53,7 +53,9 @@ export function forget(code) {
  */
 export function placeIn(typed, invited) {
   const room = typed.toUpperCase().replace(/[\s-]/g, "");
-  const [kept, held] = [read("localStorage"), read("sessionStorage")].map((all) => all.find((one) => one.room === room));
+  const [kept, held] = [read("localStorage"), read("sessionStorage")].map((all) =>
+    all.find((one) => one.room === room),
+  );
   if (held && !invited) return held;
   return kept?.host && !invited ? {room, host: kept.host} : {room, player: kept?.player ?? true};
 }

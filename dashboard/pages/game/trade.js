@@ -53,13 +53,20 @@ export function draw(elapsed) {
     wish: customer ? wish : phrase("Your next customer comes in {seconds} s", {seconds}),
     value: String(customer?.value ?? "…"),
     heading: buying() ? phrase("Sellers' offers") : phrase("Buyers' offers"),
-    rivals: buying() ? phrase("Buyers like you offer: {prices}", rivals) : phrase("Sellers like you ask: {prices}", rivals),
+    rivals: buying()
+      ? phrase("Buyers like you offer: {prices}", rivals)
+      : phrase("Sellers like you ask: {prices}", rivals),
     word: said.text,
     keep: kept >= 0 ? phrase("to keep {profit}", {profit: kept}) : kept < 0 ? phrase("past the limit") : "",
     withdraw: offer ? phrase("Withdraw your {price}", {price: offer[1]}) : phrase("Nothing posted"),
   };
   for (const [name, text] of Object.entries(texts)) if (byId(`game-${name}`)) setText(byId(`game-${name}`), text);
-  Object.assign(byId("game-trade").dataset, {side: trader.side, rules: round.rules, tone: said.tone});
+  Object.assign(byId("game-trade").dataset, {
+    side: trader.side,
+    rules: round.rules,
+    sight: round.sight,
+    tone: said.tone,
+  });
   const idle = !customer || phase !== "running";
   for (const control of all("#game-post > *, #game-look")) control.disabled = idle;
   byId("game-withdraw").disabled = idle || !offer;
@@ -88,14 +95,13 @@ function drawOffers(idle) {
   }
 }
 
-/** What to do next. In practice it is spelt out. */
 function hint() {
   const {customer, offer, offers} = view.trader;
   if (!customer) return "";
   const affordable = offers.some((/** @type {number[]} */ one) => profit(one[1]) >= 0);
-  if (view.round.practice && affordable) return phrase("Tap a green offer to make a deal at its price.");
+  if (affordable) return phrase("Tap a green offer to make a deal at its price.");
   if (offer) return phrase("Your offer of {price} is waiting for someone to take it.", {price: offer[1]});
-  return view.round.practice ? phrase("No offer suits your customer. Post your own price below.") : "";
+  return phrase("No offer here suits your customer. Post your own price, or skip them.");
 }
 
 /** @param {string} text @param {string} tone */

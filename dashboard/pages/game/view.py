@@ -49,7 +49,9 @@ class View(Page):
     @action
     async def host(self, _: object) -> dict[str, str]:
         async with self._turn:
-            seat = await rooms.stored((await self._open()).host, self.viewer.session.client)
+            seat = await rooms.stored(
+                (await self._open()).host, getattr(self.viewer.session, "client", "")
+            )
         return {"room": seat.room, "host": seat.token}
 
     @action
@@ -121,7 +123,7 @@ class View(Page):
         return self._games
 
     def _find(self, games: Games, code: Any, host: Any, player: Any) -> dict[str, Seat]:
-        client, seats = self.viewer.session.client, {}
+        client, seats = getattr(self.viewer.session, "client", ""), {}
         if player is True:
             # A connection joins a room once, however often it asks.
             typed = str(code)[:40]
