@@ -56,7 +56,7 @@ export class Figure {
         model.formatter.tags = ["local"];
       }
       for (const property of model) {
-        if (!property.dirty) continue;
+        if (!property.dirty && !property.attr.endsWith("font_size")) continue;
         const value = property.get_value();
         const styled = /color$|font_size$|^palette$|^min_border_left$/.test(property.attr);
         if (styled || translated.has(value?.value ?? value)) this.#built.push([model, property.attr, value]);

@@ -5,6 +5,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.core.scenario import OPENING_MARKET
+from engine import fluctuations, stationary
+from engine.meanfield.noise import averaged_deviations
 from tests.browser.tab import MODEL
 
 RANGE = f"(name) => [{MODEL}(name).start, {MODEL}(name).end]"
@@ -33,9 +36,10 @@ def pause(tab):
     tab.page.wait_for_timeout(700)
 
 
+@pytest.mark.both_stacks
 def test_it_is_playing_when_it_opens_and_fits_a_projector(tab):
     tab.play_until(1000)
-    assert tab.column("totals_history", "equation_asks")[-1] == pytest.approx(settles_at(tab), 0.01)
+    assert tab.column("totals_equation", "asks")[-1] == pytest.approx(settles_at(tab), 0.01)
     assert 150 < tab.column("totals_history", "asks")[-1] < 450
     assert max(tab.column("profiles_simulated", "bids")) > 50
     assert len(tab.column("depth_trades", "price")) > 10
@@ -46,6 +50,7 @@ def test_it_is_playing_when_it_opens_and_fits_a_projector(tab):
         assert not tab.page.locator(part).evaluate(overflows), part
 
 
+@pytest.mark.both_stacks
 def test_each_of_the_five_sliders_changes_the_running_curves(tab):
     positions = {"φ": "2", "Δ": "-1.5", "κ": "-4", "ψ": "10", "λ": "0.5"}
     for count, (symbol, position) in enumerate(positions.items(), start=1):
@@ -84,14 +89,17 @@ def test_a_jump_to_formal_and_back_survives(tab):
 def test_the_sentence_explains_a_failure_and_overlays_offer_other_theories(tab):
     tab.page.get_by_label("Preset").select_option("formal")
     tab.type_value("psi", "0")
-    expect(tab.page.locator("#sentence")).to_contain_text(re.compile("fails.*instant matching"))
-    for label in ("instant matching", "order book", "informal closed form"):
+    expect(tab.page.locator("#sentence")).to_contain_text(re.compile("fails.*survival equation"))
+    for label in ("instant matching", "order book", "informal closed form", "survival equation"):
         tab.page.get_by_label(label).check()
     expect(tab.page.locator("#overlay-note")).to_contain_text(
         re.compile("closed.*409 a side.*instant")
     )
     tab.until(f"{MODEL}('profiles_instant').data.asks.length === 100")
     assert sum(tab.column("profiles_order-book", "asks")) * 0.1 == pytest.approx(409.44, 1e-3)
+    expect(tab.page.locator("#overlay-note")).to_contain_text("survival equation: 144 a side")
+    expect(tab.page.locator("#totals .key")).to_contain_text("noise, if the equation held")
+    expect(tab.page.locator("[data-readout=asks]")).not_to_contain_text("±")
 
 
 def test_two_viewers_are_independent(tab, open_tab):
@@ -179,10 +187,81 @@ def test_a_hidden_tab_rests_and_then_goes_on(tab):
         Object.defineProperty(document, "hidden", {value: hidden, configurable: true});
         document.dispatchEvent(new Event("visibilitychange"));
     }"""
-    sent = "JSON.parse(Bokeh.documents[1].get_model_by_name('channel').frame).n"
     tab.page.evaluate(set_hidden, True)
-    before = tab.page.evaluate(sent)
-    tab.page.wait_for_timeout(2500)
-    assert tab.page.evaluate(sent) - before <= 12
+    before = tab.time
+    tab.page.wait_for_timeout(6000)
     tab.page.evaluate(set_hidden, False)
-    tab.until(f"{sent} > {before} + 30")
+    pause(tab)
+    # Twelve frames of a quarter of a second, at 100 a second, and what was in hand.
+    assert tab.time - before < 550
+    tab.button("Play").click()
+    tab.play_until(before + 600)
+
+
+def test_the_band_of_noise_is_the_engines_and_says_when_it_applies(open_tab):
+    tab = open_tab("speed=5")
+    key, readout = tab.page.locator("#totals .key"), tab.page.locator("[data-readout=asks] small")
+    expect(key).to_contain_text("noise once settled")
+    expect(readout).not_to_contain_text("±")
+    tab.page.get_by_label("Speed").select_option("500")
+    tab.play_until(1500)
+    mean, noise = stationary(OPENING_MARKET).total_asks, fluctuations(OPENING_MARKET)
+    expect(readout).to_have_text(f"equation {mean:.0f} ± {noise.total_asks_sd:.0f}")
+    expect(key).to_contain_text("expected noise")
+    high = tab.column("totals_noise", "asks_high")[-1]
+    assert high == pytest.approx(mean + 2 * noise.total_asks_sd)
+    peak = int(noise.asks_sd.argmax())
+    above = tab.column("profiles_noise", "asks_high")[peak]
+    above -= tab.column("profiles_stationary", "asks")[peak]
+    averaged = averaged_deviations(noise, 500, 500 / 24).asks_sd[peak]
+    assert above * OPENING_MARKET.bin_width == pytest.approx(2 * averaged, 0.01)
+
+
+def test_hovering_gives_values_and_a_shared_cursor_and_quotes_can_be_drawn(tab):
+    tab.play_until(600)
+    tab.page.get_by_label("best bid and ask").check()
+    pause(tab)
+    assert tab.query["quotes"] == "1"
+    asks, bids = (tab.column("depth_quotes", side)[-1] for side in ("asks", "bids"))
+    spread = tab.page.locator("[data-readout=spread] b").inner_text()
+    assert asks - bids == pytest.approx(float(spread.replace("−", "-")))
+    values, cursors = tab.page.locator("#values"), tab.page.locator(".cursor:visible")
+    for plot, x, words, lines in (
+        ("depth", 120, r"t = \d+ +p = [\d.]+\s+here: asks \d", 4),
+        ("totals", 120, r"t = \d+\s+asks \d+, equation \d+", 3),
+        ("profiles", 280, r"p = [\d.]+\s+asks [\d.]+, equation", 3),
+    ):
+        tab.page.locator(f"#{plot} .plot").hover(position={"x": x, "y": 90})
+        expect(values).to_have_text(re.compile(words))
+        expect(cursors).to_have_count(lines)
+    tab.page.locator("#clock").hover()
+    expect(values).to_be_hidden()
+
+
+def test_a_zoom_box_keeps_its_meaning_while_the_market_plays(open_tab):
+    tab = open_tab("speed=500")
+    tab.play_until(20)
+    box = tab.page.locator("#totals .plot").bounding_box()
+    tab.page.mouse.move(box["x"] + 100, box["y"] + 50)
+    tab.page.mouse.down()
+    tab.page.mouse.move(box["x"] + 200, box["y"] + 110, steps=3)
+    held = tab.page.evaluate(RANGE, "orders")
+    # This would raise the axis many times over.
+    tab.slider("φ").fill("2.5")
+    tab.play_until(tab.time + 600)
+    assert tab.page.evaluate(RANGE, "orders") == held
+    tab.page.mouse.up()
+    expect(tab.button("Undo zoom")).to_be_visible()
+    low, high = tab.page.evaluate(RANGE, "orders")
+    assert held[0] < low < high < held[1]
+
+
+def test_typed_numbers_follow_the_viewers_convention(tab, open_tab):
+    for text, value in (("2,500", "2500"), ("0,5", "0.5")):
+        tab.type_value("phi", text)
+        tab.until(f"location.search.includes('phi={value}&')")
+    german = open_tab(locale="de-DE")
+    german.play_until(1)
+    german.type_value("phi", "2,500")
+    expect(german.page.locator("#notices")).to_contain_text("Write 2500 or 2.5")
+    expect(german.slider("φ")).to_have_attribute("aria-valuetext", "15")

@@ -79,7 +79,7 @@ function draw(now) {
   ]);
   Object.assign(plots, {overlays: Object.fromEntries(overlays), showsQuotes: state.quotes});
   const animating = state.view === "orders" && orders.draw(history, playback.time, now);
-  if (state.view !== "orders") plots.draw(playback.time, SECONDS_IN_VIEW * state.controls.speed);
+  if (state.view !== "orders") plots.draw(playback.time, SECONDS_IN_VIEW * state.controls.speed, !dry);
   if (dry || now - writtenAt > TEXT_MILLISECONDS) {
     writtenAt = now;
     writeText(plots);

@@ -25,6 +25,7 @@ export class Plots {
   restarted = true;
   /** The time last drawn up to. */
   now = 0;
+  #totalsTurn = false;
   /** What to print at a mark on the time axis. @type {(control: string, value: any) => string} */
   markText = () => "";
 
@@ -96,16 +97,22 @@ export class Plots {
     return sample.stationary && this.noises.get(sample.stationary.market);
   }
 
-  /** Only what has changed is painted again. @param {number} now @param {number} span the time in view */
-  draw(now, span) {
+  /**
+   * Only what has changed is painted again.
+   * @param {number} now @param {number} span the time in view
+   * @param {boolean} moving whether another picture follows at once; totals and depth then take turns
+   */
+  draw(now, span, moving = false) {
     this.now = now;
     this.ranges.time.page(now, roundUp(span));
     drawProfiles(this, this.past ?? now);
     const {start, end} = this.figure.models.time;
     const inView = this.history.between(start, Math.min(end, now));
     const shown = [inView[0], inView.at(-1)];
-    this.#drawTotals(inView, shown);
-    this.#drawDepth(inView, shown);
+    this.#totalsTurn = !this.#totalsTurn;
+    const both = !moving || this.restarted;
+    if (both || this.#totalsTurn) this.#drawTotals(inView, shown);
+    if (both || !this.#totalsTurn) this.#drawDepth(inView, shown);
     this.#drawMarks();
     this.restarted = false;
   }

@@ -59,9 +59,10 @@ export function pricesInUse({low, width, bins}, rows) {
 /** Names the sides in a plot's upper corners. @param {import("../figure.js").Figure} figure @param {string} plot */
 export function labelSides(figure, plot) {
   const {x_range: x, y_range: y} = figure.models[plot];
+  const roomy = (figure.view(plot)?.frame.bbox.width ?? 0) > 370;
   const [inset, height] = [0.03 * (x.end - x.start), 0.02 * y.start + 0.98 * y.end];
-  figure.label(`${plot}_bids_label`, [x.start + inset], [height], [phrase("bids (buyers)")]);
-  figure.label(`${plot}_asks_label`, [x.end - inset], [height], [phrase("asks (sellers)")]);
+  figure.label(`${plot}_bids_label`, [x.start + inset], [height], [roomy ? phrase("bids (buyers)") : phrase("bids")]);
+  figure.label(`${plot}_asks_label`, [x.end - inset], [height], [roomy ? phrase("asks (sellers)") : phrase("asks")]);
 }
 
 /** @param {import("./plots.js").Plots} plots @param {number} time */
