@@ -1,4 +1,6 @@
-"""A Dask worker must have the engine that the command has."""
+"""A Dask worker must have the engine that the command has, and our examples stay on loopback."""
+
+import re
 
 import pytest
 
@@ -48,3 +50,11 @@ def test_any_edit_makes_another_engine(monkeypatch):
     before = sources.engine_digest()
     monkeypatch.setitem(sources._AS_IMPORTED, edited, sources._AS_IMPORTED[edited] + "#")
     assert sources.engine_digest.__wrapped__() != before
+
+
+def test_the_manuals_cluster_listens_on_loopback_alone():
+    manual = (sources.FOLDER.parent / "docs" / "sweeps.md").read_text(encoding="utf-8")
+    commands = re.findall(r"dask (?:scheduler|worker) [^`\n]+", manual)
+    assert len(commands) >= 2
+    for command in commands:
+        assert "--host 127.0.0.1" in command and "--dashboard-address 127.0.0.1:" in command
