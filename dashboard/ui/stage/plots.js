@@ -148,7 +148,7 @@ export class Plots {
     const expected = [noise.data.asks_high, noise.data.bids_high, last.stationary?.totals ?? [], pinned?.totals ?? []];
     this.ranges.orders.fit(highestOf([...drawn, ...expected]), this.restarted);
     // Equal totals would print the two names on top of each other.
-    const [asks, bids] = last.totals.slice(2);
+    const [asks, bids] = last.totals.slice(Number.isNaN(last.totals[2]) ? 0 : 2);
     const line = (look.present ? 21 : 17) / (figure.view("totals")?.frame.bbox.height || 150);
     const apart = Math.max(Math.abs(asks - bids), line * (orders.end - orders.start));
     const lift = (asks >= bids * 0.999 ? apart : -apart) / 2;

@@ -8,6 +8,8 @@ export class FollowingRange {
   zoomed = false;
   /** While the viewer drags on a plot, so that a zoom box keeps its meaning. */
   held = false;
+  /** Set by whoever knows all the data beforehand: `fit` then does nothing. */
+  fixed = false;
   /** @type {number | null} */
   #smallSince = null;
 
@@ -40,6 +42,7 @@ export class FollowingRange {
    * @param {number} highest @param {boolean} atOnce
    */
   fit(highest, atOnce) {
+    if (this.fixed) return;
     const [needed, top, now] = [highest > 0 ? highest : 1, this.wanted[1], performance.now()];
     this.#smallSince = needed > 0.6 * top ? null : (this.#smallSince ?? now);
     if (atOnce || now - (this.#smallSince ?? now) > SHRINK_MILLISECONDS || needed > 0.95 * top) {

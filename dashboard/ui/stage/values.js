@@ -19,6 +19,7 @@ export function describePlots(plots) {
   const price = (/** @type {number} */ bin) => priceText(plots.history.lattice, bin);
   const sides = (/** @type {ArrayLike<number>} */ values) => {
     const [asks, bids, predictedAsks, predictedBids] = Array.from(values, (value) => number(value, "count"));
+    if (Number.isNaN(values[2])) return [phrase("here: asks {asks}, bids {bids}", {asks, bids})];
     return [
       phrase("asks {simulated}, equation {predicted}", {simulated: asks, predicted: predictedAsks}),
       phrase("bids {simulated}, equation {predicted}", {simulated: bids, predicted: predictedBids}),
