@@ -23,7 +23,7 @@ def test_the_whole_paper_is_written_with_its_data_and_checks(tmp_path, capsys):
 
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert page.count("<article id=") == 10
-    assert page.count("<paper-plot data-name=") == len(list(folder.glob("figure-*.csv"))) == 14
+    assert page.count(' data-name="figure-') == len(list(folder.glob("figure-*.csv"))) == 14
     totals = rows(folder / "figure-06-totals.csv")
     assert list(totals[0]) == ["method", "side", "time", "orders", "sd", "format_version"]
     assert {(row["method"], bool(row["sd"])) for row in totals} == {

@@ -43,10 +43,16 @@ class Work:
         self.results[place] = self.tasks[place]()
 
     def _summarise(self) -> tuple[Figure, ...]:
-        return self.experiment.summarise([self.results[one] for one in range(len(self.tasks))])
+        figures = self.experiment.summarise([self.results[one] for one in range(len(self.tasks))])
+        self.results = dict.fromkeys(self.results)  # Only their count is still needed.
+        return figures
 
 
-_work = lru_cache(KEPT_SEEDS * len(EXPERIMENTS))(Work)
+@lru_cache(KEPT_SEEDS)
+def _works(seed: int) -> list[Work]:
+    return [Work(experiment, seed) for experiment in EXPERIMENTS]
+
+
 _DRAWN = Shared(lambda name, figure: plots.draw(name, plots.named([figure])[name]), 16 * KEPT_SEEDS)
 
 
@@ -58,13 +64,14 @@ class View(Page):
     def __init__(self, viewer: Viewer) -> None:
         super().__init__(viewer)
         self._seed, self._running = 0, False
+        self._works: list[Work] = []
         self._shown: set[int] = set()
         self._task: asyncio.Task[Any] | None = None
         viewer.show("page-paper", "pages/paper/page.html", experiments=EXPERIMENTS)
 
     def enter(self) -> None:
         self.leave()
-        if self._seed and self.viewer.state.page == "paper":
+        if self._works and self.viewer.state.page == "paper":
             self._task = self.viewer.spawn(self._compute(), failed=self._show_status)
 
     def leave(self) -> None:
@@ -75,16 +82,24 @@ class View(Page):
     def follow(self, wish: Any) -> None:
         """Run or rest with a seed. `shown` lists the figures that the browser has of it."""
         seed, running, shown = fields(wish, "seed", "running", "shown")
-        self._seed, self._running = checked(CONTROLS["seed"], seed), running is True
+        # Held here too, since other viewers' seeds may push this one out of the cache.
+        if (seed := checked(CONTROLS["seed"], seed)) != self._seed or not self._works:
+            self._seed, self._works = seed, _works(seed)
+        self._running = running is True
         self._shown = {number for number in CARDS if isinstance(shown, list) and number in shown}
         self.enter()
 
     @action
     async def plot(self, wanted: Any) -> Any:
         seed, number, name = fields(wanted, "seed", "figure", "name")
-        experiment = next(one for one in EXPERIMENTS if _figure_number(number) in one.figures)
-        work, jobs = _work(experiment, checked(CONTROLS["seed"], seed)), self.viewer.jobs
-        figure = (await work.figures(jobs))[experiment.figures.index(int(number))]
+        seed, number, jobs = (
+            checked(CONTROLS["seed"], seed),
+            _figure_number(number),
+            self.viewer.jobs,
+        )
+        works = self._works if self._works and seed == self._seed else _works(seed)
+        work = next(one for one in works if number in one.experiment.figures)
+        figure = next(one for one in await work.figures(jobs) if one.number == number)
         return await jobs.share(_DRAWN, checks.choice("plot", name, plots.named([figure])), figure)
 
     @action
@@ -95,29 +110,26 @@ class View(Page):
             self.viewer.notify(card.live_note)
 
     async def _compute(self) -> None:
-        figures: dict[int, Figure] = {}
+        figures: list[Figure] = []
         for experiment in EXPERIMENTS:
             if experiment.figures[0] not in self._shown:
-                self._show_section(experiment, {})
-        for experiment in EXPERIMENTS:
+                self._show_section(experiment, [])
+        for work in self._works:
             self._show_status()
             # What a browser brings from an earlier connection must follow a change of language too.
-            if self._running or experiment.figures[0] in self._shown:
-                work = _work(experiment, self._seed)
-                figures |= {
-                    one.number: one
-                    for one in await work.figures(self.viewer.jobs, self._show_status)
-                }
-                self._shown.update(experiment.figures)
-                self._show_section(experiment, figures)
-        self._show_status(figures=list(figures.values()))
+            if self._running or work.experiment.figures[0] in self._shown:
+                figures += await work.figures(self.viewer.jobs, self._show_status)
+                self._shown.update(work.experiment.figures)
+                self._show_section(work.experiment, figures)
+        self._show_status(figures=figures)
 
-    def _show_section(self, experiment: Experiment, figures: dict[int, Figure]) -> None:
-        values = {"experiment": experiment, "figures": figures, "running": self._running}
+    def _show_section(self, experiment: Experiment, figures: list[Figure]) -> None:
+        numbered = {figure.number: figure for figure in figures}
+        values = {"experiment": experiment, "figures": numbered, "running": self._running}
         self._show(f"paper-{experiment.figures[0]}", "section", live=True, **values)
 
     def _show_status(self, error: str = "", figures: Sequence[Figure] = ()) -> None:
-        works = [_work(experiment, self._seed) for experiment in EXPERIMENTS]
+        works = self._works
         share = sum(len(one.results) for one in works) / sum(len(one.tasks) for one in works)
         values = {"error": error, "figures": figures, "running": self._running, "share": share}
         self._show("paper-status", "status", done=len(self._shown), **values)

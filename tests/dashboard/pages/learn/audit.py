@@ -8,7 +8,8 @@ import re
 
 import numpy as np
 
-from tests.dashboard.lessons.measure import settled, watch
+from dashboard.core.files import PACKAGE
+from tests.dashboard.pages.learn.measure import settled, watch
 
 STANDARD_ERRORS = 3
 SEEDS = (1, 2, 3)
@@ -20,6 +21,17 @@ WORDS = {
 }
 NUMBER = rf"(?:\b\d+(?:\.\d+)?(?:e\d+)?(?: %| million)?|(?i:\b(?:{'|'.join(WORDS)})\b))"
 UNITS = {"": 1, "%": 0.01, "million": 1e6}
+SENTENCES = (PACKAGE / "ui/stage/sentence.js").read_text(encoding="utf-8")
+QUOTATIONS = {
+    "A bazaar": lambda codes: codes["regime"] == "bazaar",
+    "Between bazaar and book": lambda codes: codes["regime"] == "between",
+    "An order book": lambda codes: codes["regime"] == "order-book",
+    "the equation holds": lambda codes: codes["verdict"] == "holds",
+    "the equation fails here": lambda codes: codes["verdict"] == "fails",
+    "too low": lambda codes: codes["verdict"] in ("close", "fails") and codes["excess"] < 0,
+    "noise can explain any gap": lambda codes: codes["verdict"] == "noisy",
+}
+"""When the browser, which words the sentence from a frame's codes, shows each."""
 
 
 def plain(*texts):
@@ -83,11 +95,12 @@ class Audit:
         step = self.step
         quoted = re.search(f"{re.escape(phrase)} “(.+?)”", self.text)
         assert quoted, f"no quotation after {phrase!r}"
+        assert quoted[1] in SENTENCES, f"the page never says {quoted[1]!r}"
         self._unclaimed.discard(quoted.start(1) - 1)
         runs = [(step.before, step.after, step.restart)]
         for run in runs + [(step.before, step.before, True)] * also_before:
             sentences = [one for seed in SEEDS for one in watch(*run, seed)[1]]
-            share = np.mean([quoted[1] in sentence for sentence in sentences])
+            share = np.mean([QUOTATIONS[quoted[1]](sentence) for sentence in sentences])
             assert share >= MOSTLY, f"{quoted[1]!r} shows {share:.0%} of the time: {sentences[-1]}"
 
     def answers(self, truths):

@@ -1,13 +1,21 @@
 """What each step of the built-in lessons claims, and how the engine measures it."""
 
+import re
+from dataclasses import replace
+from functools import cache
+
 import numpy as np
 
-from engine import integrate, stationary, with_formality
+from dashboard.core.files import PACKAGE
+from engine import fluctuations, integrate, stationary, with_formality
+from engine.meanfield.noise import averaged_deviations
 from engine.presets import dial_positions
-from tests.dashboard.lessons.measure import jackknife, settled, shared_area, watch
+from tests.dashboard.pages.learn.measure import jackknife, passed_over, settled, shared_area, watch
 
 CLAIMS = {}
 SIDES = ("asks", "bids")
+# Each step is audited once for every wrong number that is tried.
+stationary, fluctuations = cache(stationary), cache(fluctuations)
 
 
 def step(lesson, number):
@@ -38,6 +46,21 @@ def formality(market):
 
 def excess(measured):
     return measured.equation.total_asks / measured.side.mean() - 1
+
+
+def noise(market):
+    return fluctuations(market).total_asks_sd
+
+
+def in_band(measured, market):
+    """For each batch, the share of the asks' dots that lie inside the band."""
+    return (abs(measured.totals - measured.equation.total_asks) <= 2 * noise(market)).mean(axis=1)
+
+
+def flagged_gap(market):
+    """How far a trade must miss the best price for the Orders view to flag it."""
+    script = (PACKAGE / "ui/stage/tables.js").read_text(encoding="utf-8")
+    return float(re.search(r"const NEAR = ([\d.]+)", script)[1]) * market.bins * market.bin_width
 
 
 def transient(s, until=1000):
@@ -83,6 +106,7 @@ def _(s):
     s.sets("arrivals will #", s.new.phi / s.old.phi)
     s.says("climbs to # a side", s.after.equation.total_asks)
     s.says("by about # orders", s.after.noise)
+    s.holds("how far luck should take them", in_band(s.after, s.new).mean() > 0.9)
     s.quotes_sentence("it says")
     gap, noise = s.after.side.mean() - s.after.equation.total_asks, s.after.noise.mean()
     s.answers(
@@ -108,6 +132,39 @@ def _(s):
             "Split into two bands": abs(book.prices[by_price.argmax()] - s.new.reference) > 0.3,
             "Get narrower": width < 0.9,
             "Get wider": width > 1,
+        }
+    )
+
+
+@step("1-plots", 5)
+def _(s):
+    s.sets("just # order a side", s.old.phi)
+    s.holds("the clock will slow down", s.step.after.speed < s.step.before.speed)
+    s.holds("This is the Orders view", s.step.views == ("averages", "orders"))
+    s.sets("by more than #", flagged_gap(s.new))
+    missed = passed_over(s.new, flagged_gap(s.new))
+    s.says("about # of them", missed)
+    s.holds("usually at or above its best asks", s.after.time_crossed.mean() > 0.75)
+    s.answers(
+        {
+            "Never": missed.mean() == 0,
+            "In many of the trades": 0.25 < missed.mean() < 0.9,
+            "In every trade": missed.mean() > 0.99,
+        }
+    )
+
+
+@step("1-plots", 6)
+def _(s):
+    s.holds("dial to its end", formality(s.new) == 1 and s.step.views == ("orders", "orders"))
+    old, new = (passed_over(one, flagged_gap(one)).mean() for one in (s.old, s.new))
+    s.holds("hardly any is flagged", new < 0.01)
+    s.holds("every bid is now below every ask", s.after.time_crossed.max() == 0)
+    s.answers(
+        {
+            "There will be more of them": new > 1.2 * old,
+            "There will be about as many": near(new, old, 0.2),
+            "They will all but vanish": new < 0.02 * old,
         }
     )
 
@@ -338,16 +395,20 @@ def _(s):
 
 @step("5-noise", 1)
 def _(s):
-    old, new = s.before.noise / s.before.asks, s.after.noise / s.after.asks
-    s.says("about # asks wait. In Totals", s.before.asks)
-    s.says("by about # of it", old)
+    town, village = s.before.equation.total_asks, s.after.equation.total_asks
+    old, new = noise(s.old) / town, noise(s.new) / village
+    s.says("predicts # ± # asks", town, noise(s.old))
+    s.holds("how far luck typically moves the count", near(s.before.noise, noise(s.old), 0.05))
+    s.sets("reaches # as far", 2)
+    s.says("holds # of the dots", in_band(s.before, s.old))
     s.sets("with # of the arrivals", s.new.phi / s.old.phi)
     s.sets("# as easily", s.new.kappa / s.old.kappa)
     heights = s.after.equation.asks / s.before.equation.asks
     s.sets("very same shape, at # of the height", np.round(heights.min(), 6))
     s.sets("very same shape, at # of the height", np.round(heights.max(), 6))
-    s.says("About # asks wait, give or take #", s.after.asks, s.after.noise)
-    s.says("is now # of the total", new)
+    s.says("is now # ± #", village, noise(s.new))
+    s.says("from # of the total to #", old, new)
+    s.says("# of them are inside", in_band(s.after, s.new))
     s.answers(
         {
             "Stay the same": near(new, old, 0.2),
@@ -365,6 +426,12 @@ def _(s):
 
     moment, exposure = shown(s.step.before), shown(s.step.after)
     s.holds("nothing like the equation's humps", moment.mean() < 0.7)
+    wide, narrow = (
+        averaged_deviations(fluctuations(s.new), one.window).asks_sd.max()
+        for one in (s.step.before, s.step.after)
+    )
+    s.holds("their band closes in", narrow < wide / 4)
+    s.holds("stays as wide as ever", s.old == s.new)
     s.sets("over # units of time", s.step.after.window)
     s.says("share about # of their area", exposure)
     s.answers(
@@ -379,7 +446,8 @@ def _(s):
 @step("5-noise", 3)
 def _(s):
     s.sets("with # of the town's", s.new.phi / s.old.phi)
-    s.says("predict that # asks", s.after.equation.total_asks)
+    s.says("predict that # ± # asks", s.after.equation.total_asks, noise(s.new))
+    s.holds("reaches down to an empty board", 0.8 < noise(s.new) / s.after.equation.total_asks < 1)
     s.says("no asks about # of the time", s.after.no_asks)
     s.holds("The average is about right", abs(excess(s.after)) < 0.1)
     s.quotes_sentence("It says that")
@@ -408,6 +476,24 @@ def _(s):
             "It will hardly change": near(change, 1),
             "It will more than double": change > 2,
             "It will fall to less than half": change < 0.5,
+        }
+    )
+
+
+@step("5-noise", 5)
+def _(s):
+    s.holds("the dots wander inside the band", in_band(s.before, s.old).mean() > 0.9)
+    s.sets("ψ to #", s.new.psi)
+    s.says("predicts # ± # asks", s.after.equation.total_asks, noise(s.new))
+    s.says("has about #", s.after.asks)
+    gap = (s.after.equation.total_asks - s.after.asks) / noise(s.new)
+    s.says("is # times the noise", gap)
+    s.quotes_sentence("The sentence says")
+    s.answers(
+        {
+            "Inside the band, as before": in_band(s.after, s.new).mean() > 0.8,
+            "On the edge of the band": 1.5 < gap.mean() < 2.5,
+            "Far outside the band": in_band(s.after, s.new).mean() < 0.01,
         }
     )
 
@@ -492,5 +578,33 @@ def _(s):
             "The equation": equation and not rival,
             "Instant matching": rival and not equation,
             "Both": equation and rival,
+        }
+    )
+
+
+@step("6-mean-field", 6)
+def _(s):
+    def total(market, model="survival"):
+        return stationary(market, model).total_asks
+
+    s.says("with about # orders a side", s.before.side)
+    s.says(
+        "equation gives #, and instant matching gives #",
+        total(s.old, "gas"),
+        total(s.old, "instant"),
+    )
+    s.says("It gives #, and", total(s.new))
+    area = shared_area(s.after.profiles.mean(axis=0), stationary(s.new, "survival"))
+    s.holds("hugs the simulation", s.step.after.overlays == ("survival",) and area > 0.95)
+    bazaar, fast = replace(s.new, psi=0), replace(s.new, psi=0, kappa=1e10)
+    s.holds("agrees with the equation", near(total(bazaar), total(bazaar, "gas"), 0.01))
+    s.holds("becomes instant matching", near(total(fast), total(fast, "instant"), 0.001))
+    s.says("it gives #, where the simulation has about #", total(fast), settled(fast).side)
+    error = ratio(total(s.new), s.after.side) - 1
+    s.answers(
+        {
+            "The right number of waiting orders": abs(error) < 0.03,
+            "Far too many": error > 0.25,
+            "Far too few": error < -0.25,
         }
     )

@@ -12,6 +12,7 @@ from engine import stationary
 from engine.market import sides
 from engine.observables import crossed_pairs, mean_sizes, trading
 from engine.stochastic import Simulation
+from engine.stochastic.events import ARRIVAL, BOTH, MAX_KEPT_EVENTS, TRADE
 
 BATCHES, SAMPLES_A_BATCH = 20, 400
 LIFETIMES_A_BATCH = 40
@@ -45,6 +46,7 @@ def _batch(simulation, duration):
         "side": (total_asks + total_bids).mean() / 2,
         "ask_volume": total_asks.mean() * mean_sizes(market)[0],
         "bid_volume": total_bids.mean() * mean_sizes(market)[1],
+        "totals": total_asks,
         "noise": total_asks.std(),
         "no_asks": (total_asks == 0).mean(),
         "crossed": crossed.mean(),
@@ -70,26 +72,45 @@ def shared_area(profiles, book):
 
 
 @cache
+def passed_over(market, gap):
+    """For each batch, the share of trades that miss a side's best price by more than `gap`."""
+    simulation = Simulation(market, rng=1)
+    simulation.advance(1000)
+    simulation.keep_events(MAX_KEPT_EVENTS)
+    shares = []
+    for _ in range(BATCHES):
+        book, misses = np.array([simulation.asks, simulation.bids]), []
+        simulation.record(np.array([simulation.time + MAX_KEPT_EVENTS / 5 / market.phi]))
+        events = simulation.take_events()
+        assert events.total == events.time.size
+        for kind, side, *bins in zip(*events[2:], strict=True):
+            if kind == TRADE:
+                asks, bids = book[0].nonzero()[0], book[1].nonzero()[0]
+                misses.append(max(bins[0] - asks[0], bids[-1] - bins[1]))
+            for one in (0, 1) if side == BOTH else (side,):
+                book[one, bins[one]] += 1 if kind == ARRIVAL else -1
+        shares.append(np.mean(np.array(misses) > round(gap / market.bin_width)))
+    return np.array(shares)
+
+
+@cache
 def watch(before, after, restart, seed):
-    """Run a step as the Live page does. Returns the run, and the sentence at each second."""
+    """Run a step as the Live page does. Returns the run, and the sentence's codes each second."""
     run = Run(replace(after if restart else before, seed=seed))
     for _ in range(0 if restart else PREDICTING_SECONDS):
         _one_second(run)
     run.retune(replace(after, seed=seed))
     sentences = []
     for second in range(1, WATCHED_SECONDS.stop):
-        _one_second(run)
+        samples = _one_second(run)
         if second in WATCHED_SECONDS:
-            frame = frames.moment(run, run.time, 1, with_readouts=True)
-            sentences.append(f"{frame['regime']}; {frame['agreement']}")
+            sentences.append(frames.frame(run, samples, run.time, 1)["readouts"])
     return run, sentences
 
 
-def _one_second(run, frames_a_second=10):
-    for _ in range(frames_a_second):
-        run.aim(run.scenario.speed / frames_a_second)
-        while True:
-            run.advance_equation()
-            run.advance_simulation()
-            if run.arrive():
-                break
+def _one_second(run):
+    run.aim(1, round(frames.samples_a_second(run.market)))
+    while (samples := run.collect()) is None:
+        run.advance_equation()
+        run.advance_simulation()
+    return samples

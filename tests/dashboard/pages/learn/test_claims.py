@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard import lessons
 from dashboard.core.files import ASSETS
-from tests.dashboard.lessons.audit import NUMBER, Audit, plain, read
-from tests.dashboard.lessons.claims import CLAIMS
+from dashboard.pages.learn import lessons
+from tests.dashboard.pages.learn.audit import NUMBER, Audit, plain, read
+from tests.dashboard.pages.learn.claims import CLAIMS
 
 STEPS = {
     (path.stem, number): step
