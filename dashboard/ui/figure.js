@@ -125,6 +125,13 @@ export class Figure {
   #listenTo(plot, element) {
     // On a touch screen a drag must scroll the page; the tools are still in the toolbar.
     if (matchMedia("(pointer: coarse)").matches) plot.toolbar.active_drag = null;
+    // Bokeh aims at six ticks however narrow the plot is, and their labels would collide.
+    const {ticker} = plot.below[0] ?? {};
+    const most = ticker?.desired_num_ticks;
+    plot.properties.inner_width.change.connect(() => {
+      const room = Math.floor(plot.inner_width / (look.present ? 90 : 66));
+      if (most) ticker.desired_num_ticks = Math.min(most, Math.max(room, 2));
+    });
     const nudge = (/** @type {KeyboardEvent} */ event) => {
       if (!(event.key in NUDGES) || event.ctrlKey || event.metaKey || event.altKey) return;
       event.preventDefault();
