@@ -17,7 +17,7 @@ _FEW = 5
 _IMPOSSIBLE_SHARE, _UNPLACED_SHARE, _COLLIDING_SHARE = 0.1, 0.5, 0.05
 _STANDARD_ERRORS = 4.5
 """A true ψ of 0 lies this far below 0 in 3 logs of a million."""
-_CLUMP_SHARE, _CLUMP_GAP = 0.08, 2.0
+_CLUMP_SHARE, _CLUMP_GAP = 0.08, 1.8
 _MARKETS_CHECKED = 20
 
 
@@ -111,26 +111,23 @@ def check_prices(table: Table, events: Events, orders: Orders) -> None:
 
 
 def _gap(prices: Floats) -> tuple[float, float] | None:
-    """The middles of two clumps with an empty stretch between, if the rows mix the two."""
+    """The middles of two clumps with next to nothing between them, if the rows mix the two."""
     prices = prices[:: prices.size // 20_000 + 1]
     ranked, least = np.sort(prices), max(_FEW, int(_CLUMP_SHARE * prices.size))
-    # A few mistyped prices may lie in the gap.
-    across = 1 + prices.size // 100
-    widths = (
-        ranked[least + across - 1 : ranked.size - least + 1]
-        - ranked[least - 1 : ranked.size - least - across + 1]
-    )
-    cut = least + int(np.argmax(widths))
-    low, high = ranked[:cut], ranked[cut + across - 1 :]
-    # Further clumps may lie beyond, so each is measured by its nearest part.
-    near = low[-max(least, low.size // 2) :], high[: max(least, high.size // 2)]
+    # The thinnest stretch is the widest that holds so few prices.
+    across = 2 + prices.size // 50
+    inner = ranked[least - 1 : ranked.size - least + 1]
+    widths = inner[across:] - inner[:-across]
+    at = least - 1 + int(np.argmax(widths))
+    low, high = ranked[: at + 1], ranked[at + across :]
     if min(np.unique(clump).size for clump in (low, high)) < _FEW:
         return None
-    if widths.max() <= _CLUMP_GAP * max(np.ptp(np.quantile(part, (0.1, 0.9))) for part in near):
+    # Further clumps may lie beyond, so each is measured by its nearest part.
+    near = low[-max(least, low.size // 2) :], high[: max(least, high.size // 2)]
+    spread = np.mean([np.ptp(np.quantile(part, (0.1, 0.9))) for part in near])
+    step = np.median(np.diff(np.unique(ranked)))
+    if widths.max() <= max(_CLUMP_GAP * spread, 6 * step):
         return None
-    if widths.max() <= 4 * np.median(np.diff(np.unique(ranked))):
-        return None
-    upper = prices >= high[0]
-    if np.count_nonzero(np.diff(upper)) < 0.2 * min(upper.sum(), (~upper).sum()) + 2:
+    if np.count_nonzero(np.diff(prices >= high[0])) < 8:
         return None  # The price jumped.
     return float(np.median(low)), float(np.median(high))

@@ -164,7 +164,7 @@ class Options:
             elif isinstance(value, list):
                 changes[name] = list(dict.fromkeys([*getattr(self, name), *value]))
         for name, opposite in (("markets", "ignore"), ("ignore", "markets")):
-            if name in changes:
+            if name in choice.options:
                 changes[opposite] = [h for h in getattr(self, opposite) if h not in changes[name]]
         return replace(self, **changes)
 

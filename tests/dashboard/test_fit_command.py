@@ -1,5 +1,6 @@
 import io
 import json
+import shlex
 import subprocess
 import sys
 
@@ -8,6 +9,8 @@ import pytest
 from dashboard.cli import main
 from engine.data import fit
 from engine.data.samples import sample_file
+from tests.engine.data.tables import adverts, log
+from tests.engine.data.test_published_formats import apart
 
 
 def strict(text):
@@ -86,3 +89,26 @@ def test_it_reads_standard_input_and_loads_no_dashboard():
     )
     out = subprocess.check_output([sys.executable, "-c", script], input=sample_file("Adverts only"))
     assert strict(out)["kind"] == "adverts"
+
+
+def test_orders_and_trades_in_either_order(tmp_path, capsys):
+    paths = [str(tmp_path / name) for name in ("orders.csv", "trades.csv")]
+    for path, table in zip(paths, apart(log()), strict=True):
+        table.to_csv(path, index=False)
+    for files in (paths, paths[::-1]):
+        assert main(["fit", *files, "--json"]) == 0
+        assert strict(capsys.readouterr().out)["psi"] == pytest.approx(fit(log()).psi)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [{"side": ["-x", "y z"] * 112}, {"check": ["ok", "no spam", "it's fine", "spam"] * 56}],
+    ids=["sides", "where"],
+)
+def test_a_question_prints_the_flags_that_answer_it(file, capsys, columns):
+    adverts().assign(**columns).to_csv(file, index=False)
+    assert main(["fit", str(file)]) == 2
+    answers = [line for line in capsys.readouterr().err.splitlines() if line.startswith("  --")]
+    assert len(answers) == 2
+    for flags in answers:
+        assert main(["fit", str(file), *shlex.split(flags)]) == 0

@@ -16,7 +16,8 @@ _LEVEL_HEADERS = {"level", "depth", "nivel", "firstupdateid", "lastupdateid", "i
 
 def read(table: Table, named_orders: bool = False) -> Events:
     """With `named_orders` the ids are kept, for a file of trades to refer to."""
-    layout.require(table.sheet, table.roles, "time", "side", "price")
+    layout.require(table.sheet, table.roles, "time", "price")
+    _require_sides(table)
     events = Events.of(
         table.sheet.rows,
         time=table.clock.values,
@@ -29,11 +30,11 @@ def read(table: Table, named_orders: bool = False) -> Events:
     events.event[events.side == IGNORED] = IGNORED
     markets.part_as_told(table, events)
     markets.part_by_evidence(table, events, is_log=False)
-    states.ask_about_states(table, is_log=False)
     _forgive_sizes(table, events)
     keep = event_log.usable(table, events, is_log=False)
     if not table.options.format:
         _refuse_levels(table, events[keep])
+    states.ask_about_states(table, is_log=False)
     if table.options.format != "adverts" and not named_orders:
         keep = snapshots.first_sightings(table, events, keep)
     events.keep(keep)
@@ -43,6 +44,18 @@ def read(table: Table, named_orders: bool = False) -> Events:
     if not (table.options.format or table.options.sides or named_orders):
         _refuse_crossed(events, found)
     return events
+
+
+def _require_sides(table: Table) -> None:
+    try:
+        layout.require(table.sheet, table.roles, "side")
+    except Question as question:
+        text = phrase(
+            "{missing}. Prices without sides may be a tape of trades, which needs its file of "
+            "orders",
+            missing=question.phrase,
+        )
+        raise Question(text, question.option, question.choices) from None
 
 
 def _forgive_sizes(table: Table, events: Events) -> None:
@@ -63,7 +76,7 @@ def _refuse_levels(table: Table, events: Events) -> None:
     emptied = events.size == 0
     levels = np.unique(mixed(events.price, events.side, events.market)).size
     by_day = table.clock.kind == "date" and not (events.time % DAY).any()
-    headed = {plain(column.header) for column in table.spare().values()} & _LEVEL_HEADERS
+    headed = {plain(column.header) for column in table.sheet.columns} & _LEVEL_HEADERS
     updates = emptied.sum() > max(FEW_ROWS, 0.03 * len(events)) and not by_day
     if (updates or headed) and levels < 0.7 * len(events):
         text = phrase(

@@ -70,7 +70,8 @@ def read(table: Table) -> Events:
             and table.sheet.columns[found["market"]].variety > 1
         ):
             markets.part_by(table, events, found["market"])
-    event_log.finish(table, events)
+    reason = phrase("a record of action T or N changes no visible order")
+    event_log.finish(table, events, reason)
     _drop_echoes(table, events)
     _clear(events)
     fills.add_takers(table, events)

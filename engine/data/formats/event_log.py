@@ -65,22 +65,20 @@ def _places(table: Table, events: Events) -> np.ndarray:
     return np.searchsorted(table.sheet.rows, events.row)
 
 
-def finish(table: Table, events: Events) -> None:
+def finish(table: Table, events: Events, why_ignored: str = "") -> None:
     """Keep the rows that can be used, in the order in which they happened."""
-    events.keep(usable(table, events, is_log=True))
+    events.keep(usable(table, events, True, why_ignored))
     table.release()
     sequence.order_log(table, events)
 
 
-def usable(table: Table, events: Events, is_log: bool) -> Flags:
+def usable(table: Table, events: Events, is_log: bool, why_ignored: str = "") -> Flags:
     """Which rows can be used. The others are entered in the record."""
     wanted, new = events.event != IGNORED, events.event == NEW
     if not wanted.all():
         role = "event" if "event" in table else "side"
-        table.record.skip(
-            table.fault(role, ~wanted, phrase("marks no change to the book"))[1],
-            events.row[~wanted],
-        )
+        reason = table.fault(role, ~wanted, phrase("marks no change to the book"))[1]
+        table.record.skip(why_ignored or reason, events.row[~wanted])
     sized = wanted & (events.event != CANCEL)
     unsided = new & (events.side < 0)
     faults = [

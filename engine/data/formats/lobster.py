@@ -35,8 +35,9 @@ def recognise(sheet: Sheet) -> Roles | None:
 
 
 def read(table: Table) -> Events:
-    how = Decision(phrase("Times are seconds after midnight."))
-    table.clock = Clock(table.values("time"), TIME_OF_DAY, how)
+    if "time" in table.numbers:
+        how = Decision(phrase("Times are seconds after midnight."))
+        table.clock = Clock(table.values("time"), TIME_OF_DAY, how)
     events = event_log.draft(table)
     events.price = events.price / PRICE_SCALE
     events.event = table["event"].each(lambda cell: _TYPES.get(cell, UNKNOWN), np.int8)
@@ -44,6 +45,7 @@ def read(table: Table) -> Events:
     events.size[table["event"].equals(_DELETION)] = np.nan
     markets.part_as_told(table, events)
     table.record.assume(phrase("Prices are divided by {scale:,}.", scale=PRICE_SCALE))
-    event_log.finish(table, events)
+    reason = phrase("a hidden execution, a cross or a halt touches no visible order")
+    event_log.finish(table, events, reason)
     fills.add_takers(table, events)
     return events

@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.phrases import phrase
 
 _MARKS = {"isbuyermaker", "buyermaker", "aggressor", "aggressorside", "takerside", "tickdirection"}
+_TRADE_WORDS = {"trade", "aggtrade", "match", "fill", "execution", "transaccion", "operacion"}
 _PARTIES = ({"buyer", "seller"}, {"comprador", "vendedor"}, {"maker", "taker"})
 
 
@@ -23,6 +24,9 @@ def recognise(table: Table) -> bool:
     ):
         return True
     if "trade_id" in table and table["trade_id"].filled.mean() > 0.9:
+        return True
+    kinds = (column.sample for column in table.spare().values() if len(set(column.sample)) < 4)
+    if any(cells and set(map(plain, cells)) <= _TRADE_WORDS for cells in kinds):
         return True
     headers = [column.header for column in table.spare().values() if column.filled.mean() > 0.9]
     words = {word for header in headers for word in tokens(header)}

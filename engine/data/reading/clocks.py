@@ -186,7 +186,7 @@ def _clock_readings(
         minutes = options.clock == "minutes"
     elif stopwatch or outgrown or (last > 24 and not beside_dates):
         minutes = True
-    elif beside_dates or full.any() or first >= 6 or not (first < 1 or last < 12):
+    elif beside_dates or full.any() or first >= 6:
         minutes = False
     elif first < 0.25 and last < 22:
         minutes = True

@@ -95,5 +95,5 @@ def _in_package(packing: str, pieces: Pieces, heading: Heading, depth: int) -> l
 def _in_text(pieces: Pieces, head: bytes, heading: Heading) -> Sheet:
     data, encoding, lines = text.as_utf8(pieces, head)
     if json_lines.is_json(data[:4096]):
-        return json_lines.read(data)
+        return json_lines.read(data, lines)
     return text.read(data, encoding, lines, heading)

@@ -23,7 +23,7 @@ def is_json(head: bytes) -> bool:
     return bool(re.match(rb'\s*(\[\s*)?\{\s*"', head))
 
 
-def read(data: bytes) -> Sheet:
+def read(data: bytes, lines: int) -> Sheet:
     chunks: dict[str, list[Any]] = {}
     batch: list[dict[str, str]] = []
     count = 0
@@ -36,12 +36,11 @@ def read(data: bytes) -> Sheet:
     try:
         for row in _rows(data):
             if not row.keys() <= chunks.keys():
-                limits.check_shape(count, len(chunks.keys() | row.keys()))
+                limits.check_shape(lines, len(chunks.keys() | row.keys()))
                 before = pa.nulls(count - len(batch), pa.string())
                 chunks |= {key: [before] for key in row if key not in chunks}
             batch.append(row)
             if (count := count + 1) % _BATCH_ROWS == 0:
-                limits.check_shape(count, len(chunks))
                 flush()
         flush()
     except UnicodeError:

@@ -161,6 +161,9 @@ def number(cell: str) -> tuple[float, int, str]:
     if cell.casefold() in BLANKS or _NO_PRICE.search(cell[:60].casefold()):
         return nan, EMPTY, ""
     text = narrow(cell[:61]).replace("−", "-").replace('"', "").lstrip("'=").strip()
+    # 2k5 is 2,500, and "mil" alone is one thousand.
+    text = re.sub(r"^(\d+)([kK])(\d)$", lambda m: f"{m[1]}{m[3]}00", text)
+    text = "1000" if text.casefold() in ("mil", "mille", "thousand") else text
     if len(text) > 60 or not (parts := _PARTS.fullmatch(text)):
         return nan, BAD, ""
     sign, before, digits, *after = parts.groups("")

@@ -112,7 +112,8 @@ def _without_colons(
     if (distinct % 100 >= 60).any():
         return None
     endings = np.unique(distinct % 100)
-    telling = distinct.size >= _TELLING and endings.size >= 20 and np.ptp(distinct // 100) >= 2
+    carries = np.count_nonzero((np.diff(distinct // 100) == 1) & (np.diff(distinct) < 70))
+    telling = distinct.size >= _TELLING and endings.size >= 20 and carries >= 2
     if not (telling or options.clock) or (distinct // 100 % 100 >= 60).any():
         return None
     digits = np.round(scale * values, 6)

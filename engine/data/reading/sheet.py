@@ -195,14 +195,13 @@ def from_rows(
     width, body = len(header), iter(body)
     limits.check_shape(columns=width)
     chunks: list[list[Any]] = [[] for _ in header]
-    numbers, overlong, count, size = [np.zeros(0, np.int32)], [np.zeros(0, bool)], 0, 0
+    numbers, overlong, count = [np.zeros(0, np.int32)], [np.zeros(0, bool)], 0
     while batch := list(islice(body, _BATCH_CELLS // max(width, 10))):
         limits.check_shape(count := count + len(batch), width)
         numbers.append(np.array([number for number, _ in batch], np.int32))
         overlong.append(np.array([bool("".join(cells[width:]).strip()) for _, cells in batch]))
         columns = zip_longest(header, *(cells[:width] for _, cells in batch), fillvalue="")
         for chunk, cells in zip(chunks, columns, strict=True):
-            limits.check_unpacked(size := size + sum(map(len, cells)))
             chunk.append(pa.array(cells[1:], pa.string()))
     arrays = [pa.chunked_array(chunks.pop(0), pa.string()) for _ in header]
     return from_arrays(

@@ -26,6 +26,7 @@ INDEX = "xl/workbook.xml"
 MAX_STYLE_TAGS = 500_000
 MAX_SHARED_TEXTS = 1_000_000
 MAX_ROW_BYTES = 2_000_000
+MAX_LETTERS = 80_000_000
 MAX_CELL_LETTERS = 200
 """Longer cells are cut, since one long text can be shared by millions of them."""
 _WIDEST = 16_384
@@ -64,6 +65,8 @@ class _Book:
     def __init__(self, archive: Archive) -> None:
         self.archive, self.epoch = archive, WINDOWS_EPOCH
         self.texts: list[str] = []
+        self.heights: dict[str, int] = {}
+        self.cells = self.letters = 0
         self.time_styles: dict[str, bool] = {}
         """The styles that show a time, and whether it is a duration."""
         links = [found for _, found in self._tags("xl/_rels/workbook.xml.rels", "Relationship")]
@@ -141,12 +144,12 @@ class _Book:
         return found
 
     def _check_rows(self) -> None:
-        rows = 0
         for path in self.paths.values():
-            since_row = 0
+            since_row = self.heights[path] = 0
             for piece in self.archive.pieces(path):
                 count = piece.count(b"<row") + piece.count(b":row ")
-                limits.check_shape(rows := rows + count)
+                self.heights[path] += count
+                limits.check_shape(sum(self.heights.values()))
                 if (since_row := 0 if count else since_row + len(piece)) > MAX_ROW_BYTES:
                     raise _too_many(phrase("bytes in one row"), MAX_ROW_BYTES)
 
@@ -190,6 +193,8 @@ class _Book:
         head = [by_number.get(number, []) for number in range(1, HEAD_ROWS + 1)]
         header_row, header = heading.find(head)
         header += [""] * (max(len(cells) for _, cells in first) - len(header))
+        self.cells += self.heights[path] * len(header)
+        limits.check_shape(columns=len(header), cells=self.cells)
         body = (row for row in chain(first, rows) if row[0] > header_row)
         sheet = from_rows(phrase("xlsx, sheet {name}", name=brief(name)), header_row, header, body)
         sheet.name = name
@@ -224,6 +229,9 @@ class _Book:
                 cells[column - 1] = (cells[column - 1] + self._text(cell, text))[:MAX_CELL_LETTERS]
             elif tag == "row" and cells and number > 0:
                 done.append((number, cells))
+                self.letters += sum(map(len, cells))
+                if self.letters > MAX_LETTERS:
+                    raise _too_many(phrase("letters"), MAX_LETTERS)
 
         for _ in chain(self._parse(path, start, end), [None]):
             yield from done

@@ -44,6 +44,26 @@ def test_bitstamp_is_an_order_book_once_two_ghosts_are_set_aside():
 
 
 def test_the_preset_loads_no_reader():
-    heavy = "{'pandas', 'openpyxl', 'scipy.optimize', 'engine.data.fitting'}"
+    heavy = "{'pandas', 'pyarrow', 'openpyxl', 'scipy.optimize', 'engine.data.fitting'}"
     script = f"import sys, engine.data.cuba; print({heavy} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("names", "verdict", "asks", "bids", "trades"),
+    [
+        (["AAPL_2012-06-21_34200000_37800000_message_50.csv.gz"], "order-book", 22506, 21750, 4055),
+        (["databento-mbo.csv.gz"], "not-identified", 2554, 361, 11),
+        (["bitstamp-trades.csv", "bitstamp-orders.csv.gz"], "order-book", 50986, 99391, 284),
+        (["laboratory-offers.csv"], "order-book", 4100, 4669, 859),
+        (["p2p-snapshots.csv.gz"], "not-identified", 2099, 2056, None),
+    ],
+)
+def test_files_as_their_makers_publish_them(names, verdict, asks, bids, trades):
+    report = fit(*(real_file(f"native/{name}") for name in names)).report
+    assert (report["verdict"], report["asks"]["orders"], report["bids"]["orders"]) == (
+        verdict,
+        asks,
+        bids,
+    )
+    assert (report["trades"] and report["trades"]["count"]) == trades
