@@ -4,7 +4,8 @@
 
 With no file it simulates a slow market, which is the harder case: every trade has hundreds of
 pairs to choose from. The larger log is ten copies, as ten markets. Each figure comes from a fresh
-process; the peer is pandas.read_csv of the same file, which only parses it.
+process; the peer is pandas.read_csv of the same file, which only parses it. The call is made twice,
+since the first in a process also starts numba.
 """
 
 import gzip
@@ -12,7 +13,6 @@ import json
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from engine import Market
@@ -29,7 +29,9 @@ try:  # Unlike getrusage, this does not count the parent's memory.
     peak = next(int(l.split()[1]) for l in open("/proc/self/status") if l.startswith("VmHWM"))
 except OSError:
     peak = float("nan")
-print(json.dumps([seconds, peak * 1024 / 1e6]))
+start = time.process_time()
+{call}
+print(json.dumps([seconds, time.process_time() - start, peak * 1024 / 1e6]))
 """
 CONTENDERS = {
     "fit": ("from engine.data import fit", "fit(sys.argv[1])"),
@@ -38,12 +40,11 @@ CONTENDERS = {
 
 
 def run(name: str, path: Path) -> tuple[float, float, float]:
-    """CPU seconds of the call, wall seconds of the whole process, and its peak MB."""
+    """CPU seconds of the first call and of the second, and the peak MB of the first."""
     setup, call = CONTENDERS[name]
     command = [sys.executable, "-c", _CHILD.format(setup=setup, call=call), str(path)]
-    start = time.perf_counter()
-    seconds, peak = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
-    return seconds, time.perf_counter() - start, peak
+    first, second, peak = json.loads(subprocess.check_output(command))
+    return first, second, peak
 
 
 def main() -> None:
@@ -56,7 +57,8 @@ def main() -> None:
     header, *rows = data.splitlines(keepends=True)
     if b"market" in header:
         sys.exit("Give a log with no market column: the copies need it.")
-    print("| rows | MB | what | CPU s | × peer | whole process, s | peak MB |\n" + "|---" * 7 + "|")
+    print("| rows | MB | what | first call, CPU s | × peer | second call | × peer | peak MB |")
+    print("|---" * 8 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for copies in (1, 10):
             path = Path(folder) / f"{copies}.csv"
@@ -66,11 +68,12 @@ def main() -> None:
                     file.writelines(b"%d,%s" % (copy, row) for row in rows)
             repeats = range(3 if copies == 1 else 1)
             best = {name: min(run(name, path) for _ in repeats) for name in CONTENDERS}
-            for name, (seconds, wall, peak) in best.items():
+            peer = best["pandas.read_csv"]
+            for name, (first, second, peak) in best.items():
                 print(
                     f"| {copies * len(rows):,} | {path.stat().st_size / 1e6:.0f} | {name} "
-                    f"| {seconds:.2f} | {seconds / best['pandas.read_csv'][0]:.1f} "
-                    f"| {wall:.1f} | {peak:.0f} |",
+                    f"| {first:.2f} | {first / peer[0]:.1f} | {second:.2f} "
+                    f"| {second / peer[1]:.1f} | {peak:.0f} |",
                     flush=True,
                 )
 

@@ -3,7 +3,7 @@
     python -m benchmarks.interval_coverage [--runs 400] [--clock 1] [--tick 0.1]
 
 Each log is written as CSV and fitted like any user's file, with the rules for ties and ghosts.
-Exits with 1 if a share falls outside 90 to 99 %.
+Exits with 1 if a share falls outside 90 to 99 %, or if all rows together fall below 93 %.
 """
 
 import argparse
@@ -67,7 +67,8 @@ def main() -> int:
             shares.append(share)
             print(line, flush=True)
     print(f"\nCovered: {100 * min(shares):.1f} to {100 * max(shares):.1f} % of {options.runs} runs")
-    return 0 if min(shares) >= 0.9 and max(shares) <= 0.99 else 1
+    print(f"All rows together: {100 * np.mean(shares):.1f} %")
+    return 0 if np.mean(shares) >= 0.93 and min(shares) >= 0.9 and max(shares) <= 0.99 else 1
 
 
 if __name__ == "__main__":

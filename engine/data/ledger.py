@@ -27,6 +27,8 @@ from engine.phrases import phrase
 
 OPEN, CANCELLED, FILLED, AMENDED = 0, 1, 2, 3
 ROUNDING = 1e-9
+CRUMB = 1e-5
+"""An order whose last trade leaves less than this share was filled, though a deletion follows."""
 DUST = 0.05
 """A match uses up the smaller order. If rounded sizes leave it less than this share, and the log
 never names it again, it is gone."""
@@ -181,6 +183,7 @@ def _apply(steps: list[tuple[Any, ...]], sizes: Floats, *arrays: NDArray[Any]) -
         for order in resting:
             last = left[order] == smaller and last_seen[order] == at and fate[order] == OPEN
             left[order] -= amount if amount == amount else smaller
-            if left[order] <= (DUST if last else ROUNDING) * size[order]:
+            crumb = DUST if last else CRUMB if last_seen[order] == at else ROUNDING
+            if left[order] <= crumb * size[order]:
                 until[order], fate[order] = at, FILLED if kind == TRADE else CANCELLED
     return np.array(live, bool)

@@ -43,9 +43,8 @@ def open_tables(sources: Sequence[Source], options: Options) -> tuple[Table, Tab
     given = {plain(header) for header in options.columns.values() if header}
 
     def score(cells: Sequence[str]) -> int:
-        return vocabulary.roles_named(cells) + len(given & set(map(plain, cells))) * (
-            len(cells) > 1
-        )
+        named = len(given & set(map(plain, cells))) if given and len(cells) > 1 else 0
+        return vocabulary.roles_named(cells) + named
 
     record, heading = Record(), Heading(score, options.header)
     files = [_chosen(sheets_of(source, heading), options, score, record) for source in sources]

@@ -102,7 +102,6 @@ ENDINGS = re.compile(r"expir|validuntil|cancel+(ed)?(at|time)|deletedat|vencimie
 """Headers that say when an order leaves."""
 
 
-@lru_cache(maxsize=4096)
 def tokens(text: str) -> tuple[str, ...]:
     """Words without their case, accents and bracketed unit. limitPrice is two."""
     bare = re.sub(r"(?<=.)[(\[].*", "", text[:200])
@@ -114,11 +113,13 @@ def plain(text: str) -> str:
     return "".join(tokens(text))
 
 
+@lru_cache(maxsize=4096)
 def usual_role(header: str) -> str | None:
     """The role that a header names in the usual words. A unit may follow, as in `price_usd`."""
     return _USUAL_HEADERS.get(re.sub(r"[^a-z0-9]", "", plain(_unitless(header))))
 
 
+@lru_cache(maxsize=4096)
 def other_role(header: str) -> str | None:
     return _OTHER_HEADERS.get(plain(header)) or _OTHER_HEADERS.get(plain(_unitless(header)))
 
@@ -141,7 +142,7 @@ def role_in(header: str) -> str | None:
 
 def roles_named(cells: Sequence[str]) -> int:
     """How many roles a row names; 0 if too few for a header."""
-    words = [cell for cell in cells if not cell[0].isdigit()] if len(cells) > 1 else []
+    words = [cell[:200] for cell in cells if not cell[0].isdigit()] if len(cells) > 1 else []
     roles = {usual_role(cell) or other_role(cell) for cell in words} - {None}
     return len(roles) if len(roles) > 1 else 0
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, TypeAlias
 
 import pandas as pd
+import pyarrow as pa
 
 from engine.checks import brief
 from engine.data.reading import columnar, containers, json_lines, limits, text
@@ -25,6 +26,13 @@ _DEEPEST = 2
 
 def sheets_of(source: Source, heading: Heading) -> list[Sheet]:
     """The tables in a file: one, or the sheets of a workbook, or two files in a zip."""
+    try:
+        return _in_source(source, heading)
+    finally:
+        pa.default_memory_pool().release_unused()
+
+
+def _in_source(source: Source, heading: Heading) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
         return [columnar.read_frame(source)]
     if isinstance(source, bytes | bytearray | memoryview):

@@ -105,7 +105,10 @@ def _is_utf8(data: bytes) -> bool:
 
 def read(data: bytes, encoding: str, lines: int, heading: Heading) -> Sheet:
     """The table in UTF-8 text."""
-    heads = {mark: _head(data, mark) for mark in DELIMITERS}
+    start = data[: 4 * PIECE]
+    heads = {
+        mark: _head(start, mark) for mark in DELIMITERS if mark == "," or mark.encode() in start
+    }
     ranks = {mark: max(map(heading.rank, head), default=(0, 0)) for mark, head in heads.items()}
     # Spaces also part the words of a title, so they count only where nothing else parts anything.
     marks = [mark for mark in ranks if mark != " " and ranks[mark][1] > 1] or list(ranks)
@@ -160,7 +163,7 @@ def _head(data: bytes, mark: str) -> list[list[str]]:
     cells = 0
     # A wrong delimiter can make quotes look broken. Reading the right one reports real faults.
     with suppress(InputError):
-        for row in islice(_rows(data[: 4 * PIECE], mark), HEAD_ROWS):
+        for row in islice(_rows(data, mark), HEAD_ROWS):
             rows.append(row[: limits.MAX_COLUMNS + 1])
             if (cells := cells + len(row)) > 20 * limits.MAX_COLUMNS:
                 break

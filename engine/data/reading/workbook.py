@@ -26,7 +26,7 @@ INDEX = "xl/workbook.xml"
 MAX_STYLE_TAGS = 500_000
 MAX_SHARED_TEXTS = 1_000_000
 MAX_ROW_BYTES = 2_000_000
-MAX_LETTERS = 80_000_000
+MAX_LETTERS = 50_000_000
 MAX_CELL_LETTERS = 200
 """Longer cells are cut, since one long text can be shared by millions of them."""
 _WIDEST = 16_384

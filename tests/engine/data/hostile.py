@@ -4,6 +4,7 @@ python -m tests.engine.data.hostile FOLDER
 """
 
 import bz2
+import gc
 import gzip
 import io
 import json
@@ -147,10 +148,12 @@ def main(folder):
         except Exception as error:
             found[path.name] = {"error": type(error).__name__, "message": str(error)}
 
-    for path in Path(folder).iterdir():
+    for path in sorted(Path(folder).iterdir()):
+        gc.collect()
+        pa.default_memory_pool().release_unused()
         worker = threading.Thread(target=attempt, args=(path,))
         start = last = time.process_time()
-        stall = memory = 0
+        stall, memory = 0, psutil.Process().memory_info().rss
         worker.start()
         while worker.is_alive():
             worker.join(0.005)
