@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.data.calibration import Orders
-from engine.data.events import ASK, BID, CANCEL, TRADE, Events
+from engine.data.events import AMEND, ASK, BID, CANCEL, TRADE, Events
 from engine.data.formats import markets
 from engine.data.formats.table import Table
 from engine.data.ledger import OPEN, Ledger
@@ -17,7 +17,7 @@ _FEW = 5
 _IMPOSSIBLE_SHARE, _UNPLACED_SHARE, _COLLIDING_SHARE = 0.1, 0.5, 0.05
 _STANDARD_ERRORS = 4.5
 """A true ψ of 0 lies this far below 0 in 3 logs of a million."""
-_CLUMP_SHARE, _CLUMP_GAP = 0.08, 1.8
+_CLUMP_SHARE, _CLUMP_GAP = 0.08, 1.6
 _MARKETS_CHECKED = 20
 
 
@@ -61,6 +61,7 @@ def check_log(table: Table, events: Events, ledger: Ledger) -> None:
             row=int(events.row[ledger.enter[ledger.replacing[0]]]),
         )
         _doubt(table, text)
+    _check_amendments(table, events, ledger)
     impossible = sum(one.total for one in ledger.impossible_trades)
     if impossible > max(_FEW, _IMPOSSIBLE_SHARE * trades):
         text = phrase(
@@ -71,12 +72,29 @@ def check_log(table: Table, events: Events, ledger: Ledger) -> None:
             worst=max(ledger.impossible_trades, key=lambda one: one.total).text,
         )
         _doubt(table, text)
-    if ledger.unplaced_trades > max(_FEW, _UNPLACED_SHARE * trades) and not events.inferred.any():
+    # A log that begins in mid-session names older orders at first.
+    older = min(4 * _FEW, 0.9 * trades)
+    if (
+        ledger.unplaced_trades > max(_FEW, older, _UNPLACED_SHARE * trades)
+        and not events.inferred.any()
+    ):
         text = phrase(
             "The log does not add up: {count:,} of its {trades:,} trades name an order that it "
             "never placed. The trades must name orders, not people, and spell them alike.",
             count=ledger.unplaced_trades,
             trades=trades,
+        )
+        _doubt(table, text)
+
+
+def _check_amendments(table: Table, events: Events, ledger: Ledger) -> None:
+    amendments = int((events.event == AMEND).sum())
+    if ledger.unplaced_amendments > max(_FEW, _UNPLACED_SHARE * amendments):
+        text = phrase(
+            "The log does not add up: {count:,} of its {amendments:,} amendments name an order "
+            "that it never placed. An amendment must keep its order's id.",
+            count=ledger.unplaced_amendments,
+            amendments=amendments,
         )
         _doubt(table, text)
 
@@ -98,8 +116,8 @@ def check_prices(table: Table, events: Events, orders: Orders) -> None:
     for own in np.argsort(-np.diff(bounds))[:_MARKETS_CHECKED]:
         rows = slice(bounds[own], bounds[own + 1])
         sides = [orders.price[rows][orders.side[rows] == side] for side in (ASK, BID)]
-        gaps = [_gap(prices) for prices in sides if prices.size >= 30]
-        if gaps and all(gaps) and (gap := gaps[0]):
+        gaps = [_gap(prices) for prices in sides if prices.size >= 20]
+        if len(gaps) == 2 and all(gaps) and (gap := gaps[0]):
             text = phrase(
                 "Prices lie in separate clumps, near {low:.6g} and near {high:.6g}, as those of "
                 "two goods, currencies or units do.",
@@ -126,7 +144,8 @@ def _gap(prices: Floats) -> tuple[float, float] | None:
     near = low[-max(least, low.size // 2) :], high[: max(least, high.size // 2)]
     spread = np.mean([np.ptp(np.quantile(part, (0.1, 0.9))) for part in near])
     step = np.median(np.diff(np.unique(ranked)))
-    if widths.max() <= max(_CLUMP_GAP * spread, 6 * step):
+    # Few prices leave wide gaps by chance.
+    if widths.max() <= max((_CLUMP_GAP + 40 / prices.size) * spread, 6 * step):
         return None
     if np.count_nonzero(np.diff(prices >= high[0])) < 8:
         return None  # The price jumped.

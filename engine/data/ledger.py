@@ -62,6 +62,7 @@ class Ledger:
     changed_sides: int
     """How many of those are on its other side."""
     unplaced_trades: int
+    unplaced_amendments: int
     impossible_trades: list[Skip]
     partly_cancelled: Counts
 
@@ -132,7 +133,7 @@ def follow(events: Events) -> Ledger:
         events.time, tick, price, is_bid, placed, enter, until, np.minimum(last_seen, until), fate,
         is_arrival, trades[good], ask[good], bid[good], skipped, replacing,
         int((is_bid[replacing] != is_bid[earlier[replacing]]).sum()), int((~placed_both).sum()),
-        impossible, np.unique(cancelled[partial]),
+        int((amends & (earlier < 0)).sum()), impossible, np.unique(cancelled[partial]),
     )  # fmt: skip
 
 

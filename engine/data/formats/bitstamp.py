@@ -25,8 +25,8 @@ _CLOSING = 10
 def recognise(sheet: Sheet) -> Roles | None:
     for clock in (EXCHANGE_CLOCK, "timestamp"):
         if found := by_headers(sheet, {"time": clock, **_HEADERS}):
-            words = set(map(plain, sheet.columns[found["event"]].sample))
-            return found if words <= _ACTIONS.keys() else None
+            known = [plain(cell) in _ACTIONS for cell in sheet.columns[found["event"]].sample]
+            return found if sum(known) > 0.9 * len(known) else None
     return None
 
 

@@ -34,7 +34,7 @@ def _snapshots(time: Floats) -> list[Counts]:
     ranked = np.unique(gaps)
     pauses = [*ranked[1:][ranked[1:] > 5 * ranked[:-1]][::-1][:4], 0]
     ways = (np.append(0, np.cumsum(gaps >= pause))[where] for pause in pauses)
-    return [way for way in ways if 0 < way.max() < time.size / _LEAST_ROWS]
+    return [way for way in ways if way.max() < time.size / _LEAST_ROWS and (way > 0).mean() > 0.25]
 
 
 def _repeats(key: Counts, snapshot: Counts) -> tuple[float, float]:
@@ -67,14 +67,15 @@ def first_sightings(table: Table, events: Events, usable: Flags) -> Flags:
         for snapshot in ways:
             relisted, doubled = _repeats(key, snapshot)
             named = place in (table.roles.get("order", -1), table.roles.get("trader", -1))
-            # Adverts with few prices repeat by chance, but then as often within a day.
-            if relisted < (0.05 if told else _RELISTED) or doubled > relisted / (
-                5 if named else 12
-            ):
+            # Adverts with few prices repeat by chance, but then half as often within a day.
+            excess = (relisted - 2 * doubled) * np.sqrt(rows.size)
+            if relisted < (0.05 if told else _RELISTED) or doubled > relisted / 3:
+                continue
+            if not (named or told) and excess < 3:
                 continue
             if named and not _keeps_its_price(key, events.price[rows]):
                 continue
-            if place is None and not told:
+            if not told and (place is None or (not named and doubled > relisted / 12)):
                 text = phrase(
                     "{share:.0f}\u00a0% of the rows repeat one of the time before, so the file "
                     "seems to hold snapshots of a board or of a book's levels, not arrivals. Set "

@@ -1,7 +1,8 @@
 # mypy: disable-error-code=import-untyped
-"""JSON lines: one object a row. Its keys are the columns, and nested keys are joined by a dot."""
+"""JSON lines, or an array of objects. Keys are the columns, and nested keys are joined by a dot."""
 
 import io
+import itertools
 import json
 import re
 from collections.abc import Iterator
@@ -12,15 +13,19 @@ import pyarrow as pa
 from engine.data.reading import limits
 from engine.data.reading.sheet import Sheet, from_arrays, stored_number
 from engine.errors import InputError
-from engine.phrases import phrase
 
 _BATCH_ROWS = 2000
+_BETWEEN = re.compile(r"\s*(?:(\])|[\[,])\s*")
 # Numbers stay text. Arrow's reader would round long ids, and build any number of columns.
 _DECODER = json.JSONDecoder(parse_float=stored_number, parse_int=str, parse_constant=str)
 
 
 def is_json(head: bytes) -> bool:
-    return bool(re.match(rb'\s*(\[\s*)?\{\s*"', head))
+    return bool(re.match(rb'\s*\{\s*"', head)) or is_array(head)
+
+
+def is_array(head: bytes) -> bool:
+    return bool(re.match(rb'(\xef\xbb\xbf)?\s*\[\s*\{\s*"', head))
 
 
 def read(data: bytes, lines: int) -> Sheet:
@@ -34,7 +39,7 @@ def read(data: bytes, lines: int) -> Sheet:
         batch.clear()
 
     try:
-        for row in _rows(data):
+        for row in (_items if is_array(data[:4096]) else _rows)(data):
             if not row.keys() <= chunks.keys():
                 limits.check_shape(lines, len(chunks.keys() | row.keys()))
                 before = pa.nulls(count - len(batch), pa.string())
@@ -47,7 +52,7 @@ def read(data: bytes, lines: int) -> Sheet:
         raise InputError("The file has text that is not valid Unicode") from None
     header = list(chunks)
     arrays = [pa.chunked_array(chunks.pop(key)) for key in header]
-    return from_arrays(phrase("JSON lines"), 0, header, arrays)
+    return from_arrays("JSON", 0, header, arrays)
 
 
 def _rows(data: bytes) -> Iterator[dict[str, str]]:
@@ -57,12 +62,38 @@ def _rows(data: bytes) -> Iterator[dict[str, str]]:
             if line.strip():
                 _flatten(_DECODER.decode(line), "", row)
         except (ValueError, RecursionError, AttributeError):
-            raise InputError(
-                "Row {row:,} is not a JSON object. Save the table as JSON lines, with one object "
-                "on each line, or as CSV",
-                row=number,
-            ) from None
+            raise _no_object(number) from None
         yield row
+
+
+def _items(data: bytes) -> Iterator[dict[str, str]]:
+    """An array may be all on one line, so it is decoded through a window."""
+    text = io.TextIOWrapper(io.BytesIO(data), "utf-8")
+    window, at = "", 0
+    for number in itertools.count(1):
+        if len(window) - at < limits.MAX_LINE_BYTES:
+            window, at = window[at:] + text.read(limits.MAX_LINE_BYTES), 0
+        if not (mark := _BETWEEN.match(window, at)):
+            raise _no_object(number)
+        if mark[1]:
+            if window[mark.end() :].strip() or text.read(1):
+                raise _no_object(number)
+            return
+        row: dict[str, str] = {}
+        try:
+            record, at = _DECODER.raw_decode(window, mark.end())
+            _flatten(record, "", row)
+        except (ValueError, RecursionError, AttributeError):
+            raise _no_object(number) from None
+        yield row
+
+
+def _no_object(row: int) -> InputError:
+    return InputError(
+        "Row {row:,} is not a JSON object. Save the table as JSON lines, with one object on each "
+        "line, or as CSV",
+        row=row,
+    )
 
 
 def _flatten(record: Any, prefix: str, row: dict[str, str]) -> None:

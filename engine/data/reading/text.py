@@ -14,6 +14,7 @@ import pyarrow.csv
 
 from engine.data.reading import limits
 from engine.data.reading.containers import PIECE, Pieces, gathered
+from engine.data.reading.json_lines import is_array
 from engine.data.reading.sheet import HEAD_ROWS, Heading, Sheet, from_arrays, from_rows
 from engine.errors import InputError
 from engine.phrases import phrase
@@ -38,8 +39,9 @@ _END = "\ufdd0"  # A noncharacter, so no real cell equals it.
 class _Lines:
     """Counts lines and cells as the pieces pass, and refuses what is past the limits."""
 
-    def __init__(self) -> None:
-        self.ending, self.delimiter = b"\n", b""
+    def __init__(self, is_array: bool) -> None:
+        # The rows of a JSON array end with their braces.
+        self.ending, self.delimiter = (b"}", b",") if is_array else (b"\n", b"")
         self.count = self.cells = self.unfinished = 0
 
     def __call__(self, piece: bytes) -> None:
@@ -63,7 +65,7 @@ class _Lines:
 def as_utf8(pieces: Pieces, head: bytes) -> tuple[bytes, str, int]:
     """The text in UTF-8, the name of its own encoding, and its number of lines."""
     codec, name = _encoding(head)
-    lines = _Lines()
+    lines = _Lines(is_array(head))
     data = gathered(pieces if codec == "utf-8" else lambda: _recoded(pieces(), codec), lines)
     if codec == "utf-8" and not _is_utf8(data):
         del data

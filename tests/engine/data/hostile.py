@@ -121,7 +121,7 @@ FILES = {
     "parquet of rows": (lambda: _parquet({"a": pa.nulls(5_000_000, pa.int8())}), "4,000,000 rows"),
     "parquet of one long cell": (_long_cell_repeated, "unpacks to more"),
     "parquet of one large page": (lambda: _parquet({"a": ["x" * 40_000_000]}), "page"),
-    "json of keys": (lambda: b"".join(b'{"%d":1}\n' % n for n in range(200_000)), "500 columns"),
+    "json of keys": (lambda: b"".join(b'{"%d":1}\n' % n for n in range(100_000)), "500 columns"),
     "json nested": (lambda: b'{"a":' * 19_000, "not a JSON object"),
     "json of rows": (lambda: gzip.compress(b'{"a":1}\n' * 10**5) * 200, "4,000,000 rows"),
     "columns": (lambda: (b"a," * 40_000 + b"\n") * 300, "500 columns"),

@@ -23,6 +23,7 @@ CONTAINERS = {
     "json lines": lambda frame: frame.to_json(
         orient="records", lines=True, date_format="iso"
     ).encode(),
+    "json array": lambda frame: frame.to_json(orient="records", date_format="iso").encode(),
     "frame": lambda frame: frame,
     "frame with an index": lambda frame: frame.set_index(frame.columns[0]),
     "frame of categories": lambda frame: frame.astype({"side": "category"}),

@@ -94,9 +94,10 @@ def test_a_date_typed_once_a_day(ditto):
 @pytest.mark.parametrize("shuffled", [False, True])
 def test_one_mistyped_date_does_not_set_the_rates(wrong, shuffled):
     frame = ADVERTS.copy()
+    frame.loc[150, ["side", "price", "size"]] = frame.loc[149, ["side", "price", "size"]]
     frame.loc[150, "date"] = pd.Timestamp(wrong)
     frame = frame.sample(frac=1, random_state=1) if shuffled else frame
-    assert measured(frame) == like(ADVERTS, rel=0.02)
+    assert measured(frame) == like(frame.assign(date=ADVERTS["date"]).sort_index(), rel=0.02)
 
 
 def test_a_whole_day_with_the_wrong_year_is_asked_about():
@@ -217,6 +218,7 @@ def test_an_advert_that_is_listed_again_arrives_once(column, days):
 def test_a_board_without_ids_is_asked_about():
     frame = board(size=np.arange(224) + 1)
     assert answered(frame) == CLEAN
+    assert "snapshots" in str(asked(board()))
 
 
 def levels(count=300):

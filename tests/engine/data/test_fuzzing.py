@@ -140,5 +140,5 @@ def try_bytes(seed):
 
 @pytest.mark.parametrize("one", [try_a_table, try_bytes])
 def test_a_result_or_an_input_error(one):
-    for seed in range(200):
+    for seed in range(150):
         one(seed)

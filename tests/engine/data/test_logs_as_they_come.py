@@ -332,3 +332,8 @@ def test_a_strongly_negative_psi_is_refused_unless_accepted():
 
 def test_trades_that_name_no_order_are_refused():
     assert "never placed" in str(asked(LOG.assign(counterparty=LOG["counterparty"] + 5000)))
+
+
+def test_amendments_under_new_ids_are_refused():
+    changes = LOG[NEW][::3].assign(event="amend", order=lambda rows: rows["order"] + 5000)
+    assert "keep its order's id" in str(asked(after(LOG, changes)))

@@ -112,6 +112,7 @@ MESSAGES = exchange_messages(BOOK)
 EXCHANGES = {
     "lobster": lambda frame: csv(lobster(frame), header=False),
     "lobster with a header": lambda frame: csv(lobster(frame)),
+    "lobster from a spreadsheet": lambda frame: csv(lobster(frame).astype(float), header=False),
     "databento": lambda frame: csv(databento(frame)),
     "databento in whole numbers": lambda frame: csv(databento(frame, 10**9)),
 }
