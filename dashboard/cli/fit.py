@@ -2,13 +2,12 @@
 
 import argparse
 import json
-import shlex
 import sys
 from collections.abc import Callable, Collection
 from dataclasses import fields
 from typing import Any
 
-from engine.data.options import EVENTS, ROLES, SIDES, VALUES, Options, Question
+from engine.data.options import EVENTS, ROLES, SIDES, VALUES, Options, Question, as_flags
 from engine.data.reading.limits import MAX_BYTES, MAX_ROWS
 from engine.errors import InputError
 
@@ -97,20 +96,6 @@ def run(arguments: argparse.Namespace) -> int:
         encoding = sys.stdout.encoding or "utf-8"
         print(str(result).encode(encoding, "namereplace").decode(encoding))
     return 0
-
-
-def as_flags(options: dict[str, Any]) -> str:
-    """Arguments of `fit` as they are typed on the command line."""
-    words = []
-    for name, value in options.items():
-        values = value if isinstance(value, list) else [value]
-        if isinstance(value, dict):
-            lists = {key: item if isinstance(item, list) else [item] for key, item in value.items()}
-            values = [f"{key}={item or ''}" for key, items in lists.items() for item in items]
-        for text in map(str, values):
-            safe = shlex.quote("".join(c if c.isprintable() else "?" for c in text))
-            words.append(f"--{name}{'=' if text.startswith('-') else ' '}{safe}")
-    return " ".join(words)
 
 
 def _assignment(text: str) -> tuple[str, str | None]:

@@ -1,7 +1,7 @@
 """The public way to measure a market."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from engine.data import report
@@ -49,7 +49,21 @@ def fit(
     columns: Mapping[str, str | None] | None = None,
     decimal: str | None = None,
     dates: str | None = None,
-    **options: Any,
+    format: str | None = None,
+    sheet: str | None = None,
+    header: int | None = None,
+    markets: Sequence[str] = (),
+    ignore: Sequence[str] = (),
+    where: Mapping[str, Sequence[str]] | None = None,
+    sides: Mapping[str, str] | None = None,
+    events: Mapping[str, str] | None = None,
+    clock: str | None = None,
+    rows: str | None = None,
+    gaps: str | None = None,
+    fills: str | None = None,
+    cancels: str | None = None,
+    lifetime: float | None = None,
+    doubts: str | None = None,
 ) -> Fit:
     """Measure a market from adverts, an event log or a published format.
 
@@ -60,9 +74,12 @@ def fit(
         for a header says that no column plays the role.
     decimal: "point" or "comma", for a file in which 1.234 or 1,234 could be read two ways.
     dates: "day-first", "month-first" or "year-first", for a file in which 01/02/24 could.
-
-    The other options, in docs/data.md, are format, sheet, header, markets, ignore, where, sides,
-    events, clock, rows, gaps, fills, cancels, lifetime and doubts.
+    format, sheet, header: what the file is, which sheet to read, and the header's row.
+    markets, ignore, where: columns that part the file, columns to leave out, and rows to use.
+    sides, events: what words mean, as in {"S": "ask"} and {"U": "amend"}.
+    clock, rows, gaps: how times are written, the order of the rows, and whether long gaps count.
+    fills, cancels, lifetime: how orders leave. doubts: "accept" measures a file that does not add
+        up. docs/data.md lists the values of each.
 
     A file that is broken or past the limits raises InputError, a ValueError. One that can be read
     in two ways raises its subclass Question, which names the option that settles it.
@@ -70,7 +87,8 @@ def fit(
     >>> fit(b"date,side,price\\n2024-01-30,sell,288\\n2024-01-31,buy,285\\n").verdict
     'not-identified'
     """
-    options |= {"columns": columns, "decimal": decimal, "dates": dates}
+    given = locals()
+    options = {option.name: given[option.name] for option in fields(Options)}
     measured = measure(locate([source] if trades is None else [source, trades], Options(**options)))
     fitted = simulation(measured)
     figures = report.as_dict(measured, fitted)

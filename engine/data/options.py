@@ -1,5 +1,6 @@
 """How to read a file where it does not speak for itself, and the questions that ask for that."""
 
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -100,6 +101,20 @@ def choices_of(option: str, *values: str) -> list[Choice]:
 
 def ignoring(header: str) -> Choice:
     return Choice(phrase("Ignore column {name}", name=checks.brief(header)), {"ignore": [header]})
+
+
+def as_flags(options: dict[str, Any]) -> str:
+    """Arguments of `fit` as they are typed on the command line."""
+    words = []
+    for name, value in options.items():
+        values = value if isinstance(value, list) else [value]
+        if isinstance(value, dict):
+            lists = {key: item if isinstance(item, list) else [item] for key, item in value.items()}
+            values = [f"{key}={item or ''}" for key, items in lists.items() for item in items]
+        for text in map(str, values):
+            safe = shlex.quote("".join(c if c.isprintable() else "?" for c in text))
+            words.append(f"--{name}{'=' if text.startswith('-') else ' '}{safe}")
+    return " ".join(words)
 
 
 def quoted(texts: Iterable[str], most: int = 12) -> Phrase:
