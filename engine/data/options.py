@@ -1,5 +1,6 @@
 """How to read a file where it does not speak for itself, and the questions that ask for that."""
 
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -102,6 +103,20 @@ def ignoring(header: str) -> Choice:
     return Choice(phrase("Ignore column {name}", name=checks.brief(header)), {"ignore": [header]})
 
 
+def as_flags(options: dict[str, Any]) -> str:
+    """Arguments of `fit` as they are typed on the command line."""
+    words = []
+    for name, value in options.items():
+        values = value if isinstance(value, list) else [value]
+        if isinstance(value, dict):
+            lists = {key: item if isinstance(item, list) else [item] for key, item in value.items()}
+            values = [f"{key}={item or ''}" for key, items in lists.items() for item in items]
+        for text in map(str, values):
+            safe = shlex.quote("".join(c if c.isprintable() else "?" for c in text))
+            words.append(f"--{name}{'=' if text.startswith('-') else ' '}{safe}")
+    return " ".join(words)
+
+
 def quoted(texts: Iterable[str], most: int = 12) -> Phrase:
     """A short list of words from the file, safe to print."""
     words = list(texts)
@@ -164,7 +179,7 @@ class Options:
             elif isinstance(value, list):
                 changes[name] = list(dict.fromkeys([*getattr(self, name), *value]))
         for name, opposite in (("markets", "ignore"), ("ignore", "markets")):
-            if name in changes:
+            if name in choice.options:
                 changes[opposite] = [h for h in getattr(self, opposite) if h not in changes[name]]
         return replace(self, **changes)
 

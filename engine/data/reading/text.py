@@ -14,6 +14,7 @@ import pyarrow.csv
 
 from engine.data.reading import limits
 from engine.data.reading.containers import PIECE, Pieces, gathered
+from engine.data.reading.json_lines import is_array
 from engine.data.reading.sheet import HEAD_ROWS, Heading, Sheet, from_arrays, from_rows
 from engine.errors import InputError
 from engine.phrases import phrase
@@ -38,8 +39,9 @@ _END = "\ufdd0"  # A noncharacter, so no real cell equals it.
 class _Lines:
     """Counts lines and cells as the pieces pass, and refuses what is past the limits."""
 
-    def __init__(self) -> None:
-        self.ending, self.delimiter = b"\n", b""
+    def __init__(self, is_array: bool) -> None:
+        # The rows of a JSON array end with their braces.
+        self.ending, self.delimiter = (b"}", b",") if is_array else (b"\n", b"")
         self.count = self.cells = self.unfinished = 0
 
     def __call__(self, piece: bytes) -> None:
@@ -63,7 +65,7 @@ class _Lines:
 def as_utf8(pieces: Pieces, head: bytes) -> tuple[bytes, str, int]:
     """The text in UTF-8, the name of its own encoding, and its number of lines."""
     codec, name = _encoding(head)
-    lines = _Lines()
+    lines = _Lines(is_array(head))
     data = gathered(pieces if codec == "utf-8" else lambda: _recoded(pieces(), codec), lines)
     if codec == "utf-8" and not _is_utf8(data):
         del data
@@ -105,7 +107,10 @@ def _is_utf8(data: bytes) -> bool:
 
 def read(data: bytes, encoding: str, lines: int, heading: Heading) -> Sheet:
     """The table in UTF-8 text."""
-    heads = {mark: _head(data, mark) for mark in DELIMITERS}
+    start = data[: 4 * PIECE]
+    heads = {
+        mark: _head(start, mark) for mark in DELIMITERS if mark == "," or mark.encode() in start
+    }
     ranks = {mark: max(map(heading.rank, head), default=(0, 0)) for mark, head in heads.items()}
     # Spaces also part the words of a title, so they count only where nothing else parts anything.
     marks = [mark for mark in ranks if mark != " " and ranks[mark][1] > 1] or list(ranks)
@@ -160,7 +165,7 @@ def _head(data: bytes, mark: str) -> list[list[str]]:
     cells = 0
     # A wrong delimiter can make quotes look broken. Reading the right one reports real faults.
     with suppress(InputError):
-        for row in islice(_rows(data[: 4 * PIECE], mark), HEAD_ROWS):
+        for row in islice(_rows(data, mark), HEAD_ROWS):
             rows.append(row[: limits.MAX_COLUMNS + 1])
             if (cells := cells + len(row)) > 20 * limits.MAX_COLUMNS:
                 break
