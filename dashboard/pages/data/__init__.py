@@ -1,5 +1,1 @@
 """The Data page: a file or a simulated sample, how it was read, and what it says of its market."""
-
-from dashboard.pages.data.page import build
-
-__all__ = ["build"]

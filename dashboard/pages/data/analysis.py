@@ -1,82 +1,140 @@
-"""Everything slow about a file: reading, fitting and drawing. It runs in a worker thread."""
+"""Everything slow about a file: reading, fitting and filming. It runs in a worker thread."""
 
-import threading
+import contextlib
+import json
+import shlex
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
-from dashboard.plots.data_arrivals import prices_plot, reference_plot, sizes_plot, tails_plot
-from dashboard.plots.data_likelihood import likelihood_plot
-from dashboard.plots.holoviews import render
-from engine.data import options as reading
-from engine.data import wording
+import numpy as np
+
+from dashboard.cli.fit import as_flags
+from dashboard.core import links
+from dashboard.core.scenario import Scenario
+from dashboard.pages.data import charts
+from dashboard.ui.stage import frames
+from engine import Market, stationary
+from engine.data import playback, report
 from engine.data.account import Layout
-from engine.data.measurement import Measurement, locate, measure
-from engine.data.simulation import Simulation, simulation
+from engine.data.measurement import Measurement, locate, measure, measure_with_orders
+from engine.data.options import Choice, Options, Question
+from engine.data.simulation import simulation
+from engine.data.trades import NOT_IDENTIFIED
+from engine.errors import InputError
+from engine.phrases import phrase
 
-# A file at the limits takes most of a gigabyte while it is read.
-_READERS = threading.Semaphore(2)
-
-
-class Options(NamedTuple):
-    columns: dict[str, str | None] | None = None
-    decimal: str | None = None
-    dates: str | None = None
+REPLAY_SAMPLES = 600
 
 
-class Chart(NamedTuple):
+class File(NamedTuple):
     name: str
-    title: str
-    caption: str
-    figure: Any
+    read: Callable[[], bytes]
 
 
 @dataclass
 class Analysis:
-    """As far as the work got. A layout with an error lets the viewer put the reading right."""
+    """As far as the work got. Layouts with an error let the viewer put the reading right."""
 
+    files: list[File]
     options: Options
-    layout: Layout | None = None
+    layouts: list[Layout] = field(default_factory=list)
     error: str = ""
+    choices: tuple[Choice, ...] = ()
     measured: Measurement | None = None
-    simulation: Simulation | None = None
-    charts: list[Chart] = field(default_factory=list)
+    link: str = ""
+    simulation_note: str = ""
+    charts: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def incomplete(self) -> bool:
+        """Whether this could be one half of a pair of orders and trades."""
+        if self.measured is None:
+            return len(self.files) == 1 and bool(self.layouts)
+        return bool(self.measured.trading and not self.measured.trading.trades)
+
+    @property
+    def flags(self) -> str:
+        given = {name: one for name, one in asdict(self.options).items() if one or one == 0}
+        return as_flags(json.loads(json.dumps(given)))  # It takes lists, not tuples.
+
+    @property
+    def command(self) -> str:
+        names = (f"./{name}" if name.startswith("-") else name for name, _ in self.files)
+        return f"market-continuum fit {shlex.join(names)} {self.flags}".strip()
 
 
-def analyse(load: Callable[[], bytes], options: Options) -> Analysis:
-    analysis = Analysis(options)
+def analyse(files: list[File], options: Options) -> Analysis:
+    found = Analysis(files, options)
     try:
-        with _READERS:
-            located = locate([load()], reading.Options(**options._asdict()))
-            analysis.layout = located.layout
-            measured = measure(located)
-    except ValueError as error:
-        analysis.error = str(error)
-        return analysis
-    analysis.measured, analysis.simulation = measured, simulation(measured)
-    analysis.charts = _charts(measured)
-    return analysis
+        located = locate([file.read() for file in files], options)
+        found.layouts = [one for one in (located.layout, located.trades_layout) if one]
+        found.measured = measured = measure(located)
+    except InputError as error:
+        found.error = error.phrase
+        found.choices = error.choices if isinstance(error, Question) else ()
+        return found
+    fitted, reading = simulation(measured), measured.reading
+    found.layouts = [one for one in (reading.layout, reading.trades_layout) if one]
+    found.link = links.from_scenario(Scenario(market=fitted.market))
+    found.simulation_note, found.charts = report.simulation_note(fitted), charts.data(measured)
+    return found
 
 
-def _charts(measured: Measurement) -> list[Chart]:
-    found, trading = measured.calibration, measured.trading
-    charts = []
+def analyse_after(files: list[File], options: Options) -> Analysis:
+    """The last file alone, unless it and the one before it are a market's orders and trades."""
+    alone = analyse(files[-1:], options)
+    pair = analyse(files, options) if alone.incomplete else alone
+    return pair if pair.layouts else alone
 
-    def add(name: str, title: str, caption: str, draw: Callable[[], Any]) -> None:
-        charts.append(Chart(name, title, caption, render(draw)))
 
-    if trading and trading.curve[0].size:
-        caption = "Shaded: the 95\u00a0% interval, above the dashed line."
-        add("likelihood", "Likelihood of ψ", caption, lambda: likelihood_plot(trading))
-    if found.sigma > 0:
-        caption = wording.rounding_check(measured) or "Each side against its own Gaussian."
-        add("prices", "Prices", caption, lambda: prices_plot(found))
-        add("tails", "Tails of prices", wording.price_check(measured), lambda: tails_plot(found))
-    if not found.equal_sizes:
-        add("sizes", "Sizes", wording.size_check(measured), lambda: sizes_plot(found))
-    if found.path[0].size > 1:
-        caption = "Prices are measured from this moving median of the arrivals."
-        if found.markets > 1:
-            caption += " The markets are laid end to end."
-        add("reference", "Reference price", caption, lambda: reference_plot(measured))
-    return charts
+def analyse_together(files: list[File], options: Options) -> Analysis:
+    """Where two files are not seen to be a pair, each still shows its columns, to be named."""
+    found = analyse(files, options)
+    named = {header: role for role, header in options.columns.items()}
+    for file in files if len(files) > 1 and not found.layouts else ():
+        with contextlib.suppress(InputError):
+            layout = locate([file.read()], Options()).layout
+            uses = tuple(map(named.get, layout.headers, layout.uses))
+            found.layouts.append(replace(layout, uses=uses))
+    return found
+
+
+def film(files: list[File], options: Options, name: str | None) -> tuple[Any, dict[str, Any]]:
+    """What replay.js plays, and what replay.html says of it."""
+    measured, events, ledger = measure_with_orders(locate([f.read() for f in files], options))
+    if ledger is None:
+        raise InputError("Only an event log can be replayed")
+    replay = playback.film(measured, events, ledger, name, REPLAY_SAMPLES)
+    books = np.stack([replay.asks, replay.bids], axis=1)
+    drifts = bool(np.ptp(replay.shift))
+    level = 0.0 if drifts else replay.shift[0]
+    lattice = frames.lattice(replay.market)
+    model, why_none = _settled(measured, replay.market)
+    played = {
+        "lattice": lattice | {"low": lattice["low"] + level},
+        "unit": replay.time_unit,
+        "times": replay.times,
+        "books": books.astype(np.min_scalar_type(books.max())),
+        "model": model,
+        "trades": np.column_stack([replay.trade_times, replay.trade_prices + level]),
+        "counts": replay.trade_counts,
+        "best": [replay.best_ask + replay.shift, replay.best_bid + replay.shift],
+    }
+    said = {"name": replay.name, "names": replay.names, "drifts": drifts, "why_none": why_none}
+    return played, said | {"assumed": simulation(measured).assumed}
+
+
+def _settled(measured: Measurement, market: Market) -> tuple[Any, str]:
+    """The fitted model's stationary asks and bids, in orders per bin; or NaN, and the reason."""
+    if measured.verdict == NOT_IDENTIFIED:
+        reason = phrase("this log does not identify ψ")
+    elif measured.trading and not max(measured.trading.delta) > 0:
+        reason = phrase("no order in this log is ever cancelled, so the model would never settle")
+    else:
+        try:
+            book = stationary(market, "survival")
+            return np.array([book.asks, book.bids]), ""
+        except InputError as error:
+            reason = error.phrase
+    return np.full((2, market.bins), np.nan), reason
