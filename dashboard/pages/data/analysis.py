@@ -25,6 +25,8 @@ from engine.errors import InputError
 from engine.phrases import phrase
 
 REPLAY_SAMPLES = 600
+REPLAY_BINS = 50
+"""One moment of a real book has few orders. On a finer lattice it is a row of needles."""
 
 
 class File(NamedTuple):
@@ -106,23 +108,27 @@ def film(files: list[File], options: Options, name: str | None) -> tuple[Any, di
     if ledger is None:
         raise InputError("Only an event log can be replayed")
     replay = playback.film(measured, events, ledger, name, REPLAY_SAMPLES)
-    books = np.stack([replay.asks, replay.bids], axis=1)
+    books = _coarse(np.stack([replay.asks, replay.bids], axis=1))
     drifts = bool(np.ptp(replay.shift))
     level = 0.0 if drifts else replay.shift[0]
-    lattice = frames.lattice(replay.market)
+    lattice = frames.lattice(replace(replay.market, bins=REPLAY_BINS))
     model, why_none = _settled(measured, replay.market)
     played = {
         "lattice": lattice | {"low": lattice["low"] + level},
         "unit": replay.time_unit,
         "times": replay.times,
         "books": books.astype(np.min_scalar_type(books.max())),
-        "model": model,
+        "model": _coarse(model),
         "trades": np.column_stack([replay.trade_times, replay.trade_prices + level]),
         "counts": replay.trade_counts,
         "best": [replay.best_ask + replay.shift, replay.best_bid + replay.shift],
     }
     said = {"name": replay.name, "names": replay.names, "drifts": drifts, "why_none": why_none}
     return played, said | {"assumed": simulation(measured).assumed}
+
+
+def _coarse(books: Any) -> Any:
+    return books.reshape(*books.shape[:-1], REPLAY_BINS, -1).sum(axis=-1)
 
 
 def _settled(measured: Measurement, market: Market) -> tuple[Any, str]:

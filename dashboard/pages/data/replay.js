@@ -57,7 +57,7 @@ function historyOf({lattice, times, books, model, trades}) {
 }
 
 function drawSoon() {
-  drawing ||= requestAnimationFrame(draw);
+  if (!drawing) drawing = requestAnimationFrame(draw);
 }
 
 /** @param {number} now */
