@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard.cli.fit import as_flags
 from dashboard.core import links
 from dashboard.core.scenario import Scenario
 from dashboard.pages.data import charts
@@ -18,7 +17,7 @@ from engine import Market, stationary
 from engine.data import playback, report
 from engine.data.account import Layout
 from engine.data.measurement import Measurement, locate, measure, measure_with_orders
-from engine.data.options import Choice, Options, Question
+from engine.data.options import Choice, Options, Question, as_flags
 from engine.data.simulation import simulation
 from engine.data.trades import NOT_IDENTIFIED
 from engine.errors import InputError

@@ -32,8 +32,8 @@ Chart = dict[str, Any]
 
 def figure(name: str) -> dict[str, Any]:
     logs = {"tails": "y", "sizes": "xy"}.get(name, "")
-    ranges = {f"{axis}_range": Range1d(start=1, end=2, name=axis) for axis in "xy"}
-    plot = new_plot(name, *_AXES[name], **ranges, **{f"{axis}_axis_type": "log" for axis in logs})
+    axes: dict[str, Any] = {f"{axis}_range": Range1d(start=1, end=2, name=axis) for axis in "xy"}
+    plot = new_plot(name, *_AXES[name], **axes | {f"{axis}_axis_type": "log" for axis in logs})
     along = {"x": "x", "y": "y"}
     if name == "likelihood":
         inside = source("interval", "x", "y")
@@ -97,7 +97,7 @@ def _prices(found: Calibration, tails: bool) -> Chart:
     reach, top = max(4 * found.sigma, farthest) + width, max(counts.max(), 1)
     distance, sources = np.linspace(-reach, reach, 201), {}
     for name, side, sign in zip(SIDE_COLOURS, found.sides, (1, 1 if tails else -1), strict=True):
-        x, seen = (part[side.prices.counts > 0] for part in (centres, side.prices.counts))
+        x, seen = centres[side.prices.counts > 0], side.prices.counts[side.prices.counts > 0]
         expected, law = (_gaussian(side.prices, at, width) for at in (x, distance))
         sources[name] = {"x": x, "y": sign * seen, "law": expected, "width": np.full(x.size, width)}
         sources[f"{name}_law"] = {"x": distance, "y": sign * law.clip(1e-3)}

@@ -9,7 +9,6 @@ from dataclasses import asdict
 from functools import cache, partial
 from typing import Any
 
-from dashboard.cli.fit import as_flags
 from dashboard.core.jobs import Shared
 from dashboard.core.requests import action, fields
 from dashboard.core.viewer import Page, Viewer
@@ -18,7 +17,7 @@ from dashboard.pages.data.analysis import File
 from dashboard.pages.data.upload import Upload
 from engine import checks
 from engine.data import figures, notes, wording
-from engine.data.options import Choice, Options
+from engine.data.options import Choice, Options, as_flags
 from engine.data.reading import limits
 from engine.data.samples import SAMPLES, sample_file
 from engine.errors import InputError
