@@ -14,7 +14,8 @@ These may wait for the disk, so call them in a thread:
     seat(code, token, client) -> Seat    a host or player who comes back
     act(seat, message) -> {ok, code, text}
     advance(seat)                        catch up with other processes; drive robots and the clock
-    log(seat, rounds=None) -> bytes      host only, at any time; by default all counted rounds
+    log(seat, rounds=None) -> bytes      host only, at any time; by default all counted rounds,
+                                         or the practice rounds while there are no others
     result(seat, rounds) -> Result       host only; the first in a process takes seconds
     delete(seat)                         host only
     tidy()                               delete expired rooms; the calls above do it now and then
@@ -42,7 +43,8 @@ Messages
 `act` takes a message just as the browser sent it. Each has `do`, and a `key` of 1 to 64 ASCII
 characters that its sender never uses for another action, even after a reload. A key that was
 carried out is answered as before, and not carried out again. The answer's `code` is "done", "deal",
-or a key of REFUSALS with its Phrase as `text`.
+or a key of REFUSALS with its Phrase as `text`. A message may say when it was made, as `at`, in
+seconds since 1970 on the server's clock. It is then refused if it comes over 5 s later.
 
     player  post {price}, take {offer}, withdraw, look, give-up. Each may name the `customer` on the
             screen, and is then refused if another has come since. To change an offer, post again.

@@ -35,9 +35,18 @@ def decide(room: Room, holder: int, action: Mapping[str, Any], now: int, rng: Ra
         return []
     if facts := schedule.stop(room, now):
         return facts
+    _refuse_if_stale(action.get("at", now / 1000), now)
     if holder == HOST:
         facts = hosting.command(room, action, now, rng)
     else:
         facts = rules.move(room, holder, action, now, rng)
     outcome = "deal" if any(fact[0] == "deal" for fact in facts) else "done"
     return [*facts, ["done", holder, action["key"], outcome]]
+
+
+def _refuse_if_stale(tapped_at: object, now: int) -> None:
+    """A browser sends again what went unanswered, perhaps long after its user has moved on."""
+    if not isinstance(tapped_at, int | float):
+        raise Refusal("bad-action")
+    if not tapped_at >= (now - limits.STALE_TIME) / 1000:
+        raise Refusal("stale")

@@ -157,6 +157,7 @@ class Games:
         replica = self._as_host(seat)
         with replica.reading:
             counted = [one for one in replica.room.rounds if not one.settings.practice]
+            counted = counted or replica.room.rounds
             chosen = counted if rounds is None else _rounds(replica.room, rounds)
             copies = [replace(one, rows=one.rows.copy()) for one in chosen]
         return log.as_csv(copies)

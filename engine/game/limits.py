@@ -13,6 +13,8 @@ FULL_ENOUGH = 12
 
 LOOK_TIME = 1_000
 GIVE_UP_TIME = 4_000
+STALE_TIME = 5_000
+"""An action that took longer than this to arrive is refused."""
 AWAY_TIME = 15_000
 PULSE_TIME = 1_000
 """A running round stores something at least this often, to show that a server is driving it."""

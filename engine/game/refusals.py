@@ -53,6 +53,7 @@ REFUSALS: dict[str, Phrase] = {
     "cannot-pool": phrase("Only counted rounds with the same rules can be pooled."),
     "bad-action": phrase("The game did not understand that. Reload the page."),
     "too-fast": phrase("That was too fast. Wait a moment, and try again."),
+    "stale": phrase("That tap took too long to arrive, so nothing was done."),
     "host-only": phrase("Only the host can do that."),
     "players-only": phrase("Join the room as a player to trade."),
     "no-room": phrase(

@@ -54,7 +54,7 @@ RULE_NAMES: dict[str, Phrase] = {
 }
 _RULE_TEXTS = {
     NOTICE_BOARD: phrase(
-        "You see all the offers, in the order in which they were posted. "
+        "You see all the offers, in no order of price. "
         "Take one, or post your own and wait for someone to take it."
     ),
     SORTED_BOARD: phrase(
