@@ -132,7 +132,9 @@ def first_load(server: Server) -> None:
         phone.on("websocket", lambda ws: ws.on("framereceived", lambda got: sizes.append(len(got))))
         phone.goto(link)
         phone.get_by_text("You are").wait_for()
-    report("a player's first load", f"{sum(sizes) / 1000:.0f} kB", "< 650 kB", sum(sizes) < AIM_BYTES)
+    report(
+        "a player's first load", f"{sum(sizes) / 1000:.0f} kB", "< 650 kB", sum(sizes) < AIM_BYTES
+    )
 
 
 def main() -> None:

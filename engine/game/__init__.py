@@ -13,7 +13,7 @@ These may wait for the disk, so call them in a thread:
     join(code, client) -> Seat           a new player
     seat(code, token, client) -> Seat    a host or player who comes back
     act(seat, message) -> {ok, code, text}
-    advance(seat)                        catch up with other processes; drive robots and the clock
+    advance(seat) -> revision            catch up with other processes; drive robots and the clock
     log(seat, rounds=None) -> bytes      host only, at any time; by default all counted rounds,
                                          or the practice rounds while there are no others
     result(seat, rounds) -> Result       host only; the first in a process takes seconds
@@ -23,17 +23,11 @@ These may wait for the disk, so call them in a thread:
 These use memory alone while the room is in use, and can run on the event loop:
 
     view(seat, unless=None) -> dict      None if only `elapsed` differs from the view `unless`
-    due(seat) -> bool                    true for one caller a room every 25 ms
     here(seat)                           on a sign of life from the browser, every few seconds
 
 `client` is any text that tells callers apart, such as an address. It is not stored. All but `act`
-raise `Refusal`, an InputError with `.code` and `.phrase`. A tab's loop is:
-
-    if games.due(seat):
-        await asyncio.to_thread(games.advance, seat)
-    if view := games.view(seat, unless=last):
-        await send(last := view)
-    await asyncio.sleep(0.05)
+raise `Refusal`, an InputError with `.code` and `.phrase`. A server advances each room that
+has a screen many times a second, and sends new views when the revision has changed.
 
 A running round that nobody advances for 5 s pauses. A player with no `here` or `act` for 15 s of
 play is away: their offer is withdrawn, and they get a new customer when they are back.

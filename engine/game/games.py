@@ -18,7 +18,6 @@ from engine.game.state import HOST, Room, Round
 from engine.game.throttle import Throttle
 from engine.game.views import View
 
-ADVANCE_TIME = 25
 _TIDY_TIME = 600_000
 _STEPS_AT_ONCE = 50
 
@@ -125,16 +124,11 @@ class Games:
         replica, holder = self._place(seat)
         replica.heard[holder] = self._now()
 
-    def due(self, seat: Seat) -> bool:
-        """Whether this caller should `advance` the room. One in ADVANCE_TIME is told to."""
-        replica, now = self._place(seat)[0], self._now()
-        if 0 <= now - replica.advanced < ADVANCE_TIME:
-            return False
-        replica.advanced = now
-        return True
+    def advance(self, seat: Seat) -> int:
+        """Learn what other processes did, and bring about what is due, such as robots' moves.
 
-    def advance(self, seat: Seat) -> None:
-        """Learn what other processes did, and bring about what is due, such as robots' moves."""
+        Returns the room's revision. While that stays the same, so do its views but for the clock.
+        """
         replica = self._place(seat)[0]
         for _ in range(_STEPS_AT_ONCE):
             if not replica.store(
@@ -143,6 +137,7 @@ class Games:
                 break
         if self._now() - self._tidied > _TIDY_TIME:
             self.tidy()
+        return replica.room.entries
 
     def view(self, seat: Seat, unless: View | None = None) -> View | None:
         """What the seat's screen may see; None if that is `unless` but for the running clock."""

@@ -26,7 +26,6 @@ class Replica:
         self.heard: dict[int, int] = {}
         self.results: dict[tuple[int, ...], Result] = {}
         self.used = now()
-        self.advanced = 0
 
     def catch_up(self) -> bool:
         """Read what other processes have stored. Returns whether there was anything."""

@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import time
-from typing import Any, ClassVar
+from typing import Any
 
 from dashboard.core.requests import action, explain, fields
 from dashboard.core.viewer import Page, Viewer
@@ -12,9 +12,6 @@ from engine import game
 from engine.errors import InputError
 from engine.game import Games, Refusal, Seat, limits
 
-QUICKEST_SECONDS, IDLE_SECONDS = 0.04, 0.2
-SECONDS_A_SCREEN = 0.0004
-"""In a crowded process each screen is refreshed less often, so that taps are still answered."""
 SEATING_SECONDS = 3
 _IN_PLAY = ("running", "paused")
 
@@ -22,7 +19,6 @@ _IN_PLAY = ("running", "paused")
 class View(Page):
     """A tab holds the host's seat, a player's, or both if one person plays alone."""
 
-    _following: ClassVar[set["View"]] = set()
     _games: Games
 
     def __init__(self, viewer: Viewer) -> None:
@@ -35,16 +31,15 @@ class View(Page):
         self._seated = asyncio.Event()
         # A tab's actions keep their order, and a flood of them holds only one thread.
         self._turn = asyncio.Lock()
-        self._task: asyncio.Task[Any] | None = None
         viewer.show("page-game", "pages/game/page.html", game=game, limits=limits)
 
     def enter(self) -> None:
-        self._task = self.viewer.spawn(self._follow())
+        if self._seats and self.viewer.state.page == "game":
+            rooms.SWEEP.add(self._games, self, self._any_seat())
+            self.refresh()
 
     def leave(self) -> None:
-        self._following.discard(self)
-        if self._task:
-            self._task.cancel()
+        rooms.SWEEP.discard(self)
 
     @action
     async def host(self, _: object) -> dict[str, str]:
@@ -69,6 +64,7 @@ class View(Page):
         self._seats, self._seen = seats, {}
         self._seated.set()
         self.viewer.state.room = room = self._any_seat().room
+        self.enter()
         return {"room": room} | {role: seat.token for role, seat in seats.items()}
 
     @action
@@ -87,8 +83,7 @@ class View(Page):
         seat = await self._seat("host" if role == "host" else "player")
         async with self._turn:
             answer = await rooms.stored(self._games.act, seat, message)
-        with contextlib.suppress(Refusal):
-            self._refresh()
+        self.refresh()
         return answer | {"text": answer["text"] and self.viewer.language.text(answer["text"])}
 
     @action
@@ -149,23 +144,11 @@ class View(Page):
             raise Refusal("not-seated")
         return next(iter(self._seats.values()))
 
-    async def _follow(self) -> None:
-        while await self._seated.wait():
-            self._following.add(self)
-            pause = IDLE_SECONDS
-            try:
-                if self._games.due(seat := self._any_seat()):
-                    await rooms.stored(self._games.advance, seat)
-                self._refresh()
-                if any(view["phase"] == "running" for view in self._seen.values()):
-                    pause = max(QUICKEST_SECONDS, SECONDS_A_SCREEN * len(self._following))
-            except Refusal as refusal:
-                if refusal.code == "not-stored":
-                    self.viewer.notify(explain(refusal))
-                    pause = 5
-                elif self._seats:
-                    self._show_door(refusal.phrase)
-            await asyncio.sleep(pause)
+    def refresh(self) -> None:
+        try:
+            self._refresh()
+        except Exception as error:
+            self._show_door(explain(error))
 
     def _refresh(self) -> None:
         news = {
@@ -201,7 +184,7 @@ class View(Page):
     def _show_door(self, problem: str | None = None) -> None:
         self._seats, self._seen = {}, {}
         self._seated.clear()
-        self._following.discard(self)
+        rooms.SWEEP.discard(self)
         games = getattr(self, "_games", None)
         hosting = games and games.hosting
         self._show("door", hosting=hosting, problem=problem, room=self.viewer.state.room)
