@@ -97,9 +97,10 @@ async def measure(server: Server, count: int, size: int, rules: str, seconds: fl
     for _, player in players:
         await player.until(lambda player=player: player.trader)
     used, own, until = cpu_seconds(server), time.process_time(), time.monotonic() + seconds
-    (beside, dry), *_ = await asyncio.gather(
-        pace(viewers, seconds), *(room.play(player, rng, until) for room, player in players)
-    )
+    playing = asyncio.gather(*(room.play(player, rng, until) for room, player in players))
+    beside, dry = await pace(viewers, seconds)
+    await playing
+    seconds += time.monotonic() - until
     used, own = cpu_seconds(server) - used, time.process_time() - own
     for name, waits in (
         ("confirmed", [wait for room in rooms for wait in room.confirmed]),

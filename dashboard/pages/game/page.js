@@ -6,7 +6,7 @@ import {phrase} from "../../core/translation.js";
 import {all, byId, listen, saveFile, setText} from "../../ui/dom.js";
 import {notify} from "../../ui/notices.js";
 import {drawQr} from "../../ui/qr.js";
-import {act, showLife} from "./actions.js";
+import {act, actedAt, showLife} from "./actions.js";
 import "./curves.js";
 import {forget, hostedRooms, placeIn, remember} from "./seats.js";
 import * as trade from "./trade.js";
@@ -147,6 +147,6 @@ listen("click", "[data-round], #game-pool", ({dataset}) => {
 });
 
 document.addEventListener("visibilitychange", () => attended() && showLife());
-setInterval(() => place && attended() && showLife(), LIFE_MILLISECONDS);
+setInterval(() => place && attended() && Date.now() - actedAt > LIFE_MILLISECONDS && showLife(), LIFE_MILLISECONDS);
 setInterval(tick, TICK_MILLISECONDS);
 sit();

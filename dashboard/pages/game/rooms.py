@@ -77,7 +77,7 @@ SWEEP = Sweep()
 
 
 def _advance(games: Games, seats: dict[str, Seat]) -> dict[str, int | None]:
-    """Each room's revision. None where it was refused, which its screens find out for themselves."""
+    """Each room's revision. None after a refusal, which its screens then meet themselves."""
     revisions: dict[str, int | None] = dict.fromkeys(seats)
     for room, seat in seats.items():
         try:
