@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from engine import integrate
+from engine.phrases import Phrase
 from engine.stochastic import simulate, simulate_agents
 from engine.studies.paper import EXPERIMENTS, annealing, formal, informal, order_book, runs, small
 
@@ -127,3 +128,16 @@ def test_the_lattice_is_extrapolated_away():
     (limit,) = (task() for task in informal.PROTOCOL.continuous_equation("gas"))
     # The closed form's N = Δ (e^W − 1)/κ, which the equation has all but reached at its end.
     assert limit.totals[0, :, -1] == pytest.approx(np.full(2, 267.245), rel=2e-4)
+
+
+def test_every_text_can_be_translated(figures):
+    def plain(text):
+        """The words within a phrase that no catalogue would see. A symbol has no space."""
+        if isinstance(text, Phrase):
+            return [found for value in text.values.values() for found in plain(value)]
+        return [text] if isinstance(text, str) and " " in text else []
+
+    for figure in figures.values():
+        texts = [one.name for one in (*figure.checks, *figure.differences)]
+        texts += [figure.remark, *(check.reason for check in figure.checks)]
+        assert [found for text in texts for found in plain(text)] == []
