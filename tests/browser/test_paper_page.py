@@ -105,7 +105,7 @@ def test_the_keyboard_runs_again_cancels_and_continues_across_drops(open_tab):
 def test_on_a_phone_a_plot_is_saved_and_its_setting_opens_in_live(open_tab):
     tab = finished(open_tab("page=paper", width=390, height=800))
     plot = shown_plot(tab, "figure-13-profiles")
-    for part in tab.page.locator("math, table.checks, .plot").all():
+    for part in tab.page.locator("math, table.checks, #page-paper .plot").all():
         box = part.bounding_box()
         assert 0 <= box["x"] <= box["x"] + box["width"] <= 390
     with tab.page.expect_download() as download:

@@ -17,11 +17,13 @@ export function showPlot(box, exported) {
       box.clientWidth && box.clientWidth < LEGEND_EMS * Number.parseInt(legend.label_text_font_size, 10) ? 1 : 2;
   };
   figure.onRestyle();
+  const drawnAt = (/** @type {any} */ entry) => plot.renderers.indexOf(entry.renderers[0]);
+  const entries = [...legend.items].sort((one, other) => drawnAt(one) - drawnAt(other));
   // Prices need their decimals; times and sweeps are whole.
   const decimals = /profiles|potentials/.test(plot.name) ? 2 : 0;
   figure.cursor.describe[plot.name] = (x) => [
     `${plot.below[0].axis_label}: ${withLocalMarks(x.toFixed(decimals))}`,
-    ...valuesAt(x, legend.items),
+    ...valuesAt(x, entries),
   ];
   box.querySelector("button").onclick = async () => {
     await figure.drawn;
