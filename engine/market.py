@@ -10,6 +10,7 @@ from engine.arrays import Floats
 from engine.arrivals import ArrivalLaw, Gaussian
 from engine.errors import InputError
 from engine.phrases import phrase
+from engine.tables import html_table
 
 PerSide = float | tuple[float, float]
 
@@ -26,6 +27,20 @@ RANGES = {
     "lam": (1e-12, 1e12),
     "reference": (-1e12, 1e12),
     "sigma": (1e-9, 1e9),
+}
+_MEANINGS = {
+    "phi": "φ, arrivals per unit time",
+    "delta": "Δ, cancellation rate of an order",
+    "kappa": "κ, meeting rate of a pair",
+    "psi": "ψ, selectivity per unit of price",
+    "lam": "λ, 1 / mean size",
+    "sizes": "law of order sizes",
+    "bins": "number of price bins",
+    "reference": "price at the centre",
+    "sigma": "σ, width of arriving prices",
+    "arrival": "law of arriving prices",
+    "offset": "shift of a side's prices",
+    "shock": "shift of all prices",
 }
 
 
@@ -114,6 +129,16 @@ class Market:
         """dp: orders per bin over this is the density that plots show."""
         return 2 * HALF_WIDTH * self.sigma / self.bins
 
+    def _repr_html_(self) -> str:
+        rows = []
+        for name, meaning in _MEANINGS.items():
+            value = getattr(self, name)
+            each = value if isinstance(value, tuple) else (value,)
+            rows.append((name, meaning, *map(_shown, each)))
+        sided = any(len(row) == 4 for row in rows)
+        head = ("", "meaning", "asks, or both", "bids") if sided else ("", "meaning", "value")
+        return html_table("Market", rows, head)
+
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
 
@@ -159,6 +184,12 @@ def lattice(market: Market) -> tuple[int, float, float]:
 def pair(value: Any) -> tuple[Any, Any]:
     """The (ask, bid) values of a parameter that may be given once for both sides."""
     return value if isinstance(value, tuple) else (value, value)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, arrivals.Histogram):
+        return f"Histogram of {len(value.weights)} bars"
+    return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
 def _given_sides(name: str, value: object) -> list[Any]:
