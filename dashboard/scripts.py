@@ -8,10 +8,13 @@ from panel.io.resources import COMPONENT_PATH
 
 from dashboard.core.files import PACKAGE
 
+LOADER = PACKAGE / "ui/shell/loader.js"
+"""No module: it is written into the page."""
+
 
 class Scripts:
     __javascript_modules__: ClassVar[list[str]] = sorted(
-        file.relative_to(PACKAGE).as_posix() for file in PACKAGE.rglob("*.js")
+        file.relative_to(PACKAGE).as_posix() for file in PACKAGE.rglob("*.js") if file != LOADER
     )
 
 

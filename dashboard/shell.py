@@ -11,7 +11,6 @@ from markupsafe import Markup
 
 from dashboard import scripts
 from dashboard.core import admission, links, templates, translation
-from dashboard.core.files import PACKAGE
 from dashboard.core.navigation import PAGES
 from dashboard.core.session import Session
 from dashboard.core.state import State
@@ -45,14 +44,15 @@ def serve_viewer() -> None:
     language = translation.language(browsers if state.lang == "auto" else state.lang)
     variables = document.template_variables
     variables.update(state=state, language=language, head=shell.head(*STYLES))
-    if not admission.has_room():
+    returning = TOKEN_ONLY_KEY in arguments
+    if not returning and not admission.has_room(state.page):
         document.template = templates.load("ui/shell/full.html")
         variables["body"] = templates.render("ui/shell/apology.html", language, logo=shell.logo())
         return
     sys.setswitchinterval(SWITCH_SECONDS)
-    Tab(Session(document), returning=TOKEN_ONLY_KEY in arguments)
+    Tab(Session(document), state.page, returning)
     variables.update(_scripts())
-    if TOKEN_ONLY_KEY in arguments:
+    if returning:
         document.template = templates.load("ui/shell/token.html")
         return
     document.template = templates.load("ui/shell/page.html")
@@ -66,14 +66,14 @@ def _scripts() -> dict[str, Any]:
     return {
         "release": scripts.digest(),
         "import_map": {"imports": {one: f"{one}?v={scripts.digest()}" for one in addresses}},
-        "loader": Markup((PACKAGE / "ui/shell/loader.js").read_text(encoding="utf-8")),
+        "loader": Markup(scripts.LOADER.read_text(encoding="utf-8")),
+        "bokeh": f"static/js/bokeh.min.js?v={bokeh.__version__}",
     }
 
 
 @cache
 def _settings() -> dict[str, Any]:
     return {
-        "bokeh": f"static/js/bokeh.min.js?v={bokeh.__version__}",
         "route": scripts.ROUTE,
         "release": scripts.digest(),
         "modules": scripts.Scripts.__javascript_modules__,

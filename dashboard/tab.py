@@ -2,7 +2,10 @@
 
 import asyncio
 import importlib
+import time
 from typing import Any
+
+from param.parameterized import discard_events
 
 from dashboard.core import admission, links, moves, requests, scenario, translation
 from dashboard.core.controls import checked
@@ -20,22 +23,24 @@ from engine.phrases import phrase
 
 MAX_OPEN_REQUESTS = 64
 """Unanswered, or with an answer that the client has not read. Past this it is not listened to."""
+SILENT_SECONDS = 3.0
+"""A tab in sight speaks more often. A silent one is hidden or cut off, and costs little."""
 
 
 class Tab:
     """Its own actions are called as "tab.method"."""
 
-    def __init__(self, session: Session, returning: bool) -> None:
+    def __init__(self, session: Session, page: str, returning: bool) -> None:
         self._session, self._viewer = session, Viewer(session)
         self._viewer.stream = self._stream = Stream(self._viewer)
         self._pages: dict[str, Page] = {}
         self._entered: Page | None = None
-        self._greeted = False
+        self._greeted, self._returning = False, returning
         self._open_requests = 0
         session.listen(self._receive, self._close)
         # A page that is coming back may ask for several sessions, and uses only one.
         if not returning:
-            admission.reserve(self)
+            admission.reserve(self, page)
 
     @action
     def hello(self, value: Any) -> None:
@@ -45,14 +50,11 @@ class Tab:
         )
         if self._greeted:
             return
-        admission.release(self)
-        if not admission.has_room():
-            raise InputError("the server is full")
-        self._greeted = True
-        admission.occupy(self)
         viewer, state = self._viewer, self._viewer.state
         viewer.browser_language = translation.preferred(str(tags))
-        for problem in links.restore(state, str(query)):
+        problems = links.restore(state, str(query))
+        self._take_seat(state.page)
+        for problem in problems:
             viewer.notify(problem)
         state.playing = playing is not False
         if checkpoint is not None:
@@ -66,7 +68,7 @@ class Tab:
         if shown_in != viewer.language.code:
             self._translate()
         viewer.publish()
-        self._turn_page()
+        viewer.spawn(self._enter(state.page))
         viewer.spawn(self._stream.flow())
         viewer.spawn(theory.follow(viewer))
 
@@ -111,8 +113,21 @@ class Tab:
     async def qr(self, link: Any) -> list[str]:
         return await self._viewer.jobs.run(shell.qr_rows, str(link))
 
+    def _take_seat(self, page: str) -> None:
+        """After a silent cut, the seats of a whole class are held by its own dead connections."""
+        for tab, heard_at in list(_HEARD_AT.items() if self._returning else ()):
+            if heard_at < time.monotonic() - SILENT_SECONDS and not admission.has_room(page):
+                admission.release(tab)
+        if not admission.occupy(self, page):
+            raise InputError("the server is full")
+        self._greeted, _HEARD_AT[self] = True, time.monotonic()
+
     def _receive(self, text: str) -> None:
-        if self._open_requests + self._session.backlog >= MAX_OPEN_REQUESTS:
+        if self._session.closed:
+            return
+        if self._greeted:
+            _HEARD_AT[self] = time.monotonic()
+        if self._open_requests >= MAX_OPEN_REQUESTS:
             return
         try:
             request = requests.parse(text)
@@ -126,10 +141,15 @@ class Tab:
             answer = {"value": await requests.perform(await self._feature(request), request)}
         except Exception as error:
             answer = {"error": self._viewer.language.text(requests.explain(error))}
-        finally:
+
+        def settled() -> dict[str, Any]:
             self._open_requests -= 1
+            return answer | {"serial": request.serial}
+
         if request.serial:
-            self._session.send("answer", answer | {"serial": request.serial}, key=request.serial)
+            self._session.send("answer", settled, key=settled)
+        else:
+            settled()
 
     async def _feature(self, request: Request) -> object:
         own = {"tab": self, "stage": self._stream}
@@ -147,15 +167,20 @@ class Tab:
             self._pages[name] = _VIEWS[name](self._viewer)
         return self._pages[name]
 
-    def _turn_page(self, *_: object) -> None:
-        async def enter(name: str) -> None:
-            page = await self._page(name)
-            if self._viewer.state.page == name and self._entered is None:
-                self._entered = page
-                page.enter()
-
+    def _turn_page(self, turn: Any) -> None:
+        # The game's page has seats of its own, so its players may find the others full.
+        if "game" in (turn.old, turn.new) and not admission.occupy(self, turn.new):
+            with discard_events(self._viewer.state):
+                self._viewer.state.page = turn.old
+            return self._viewer.notify(phrase("That page is full just now. Try again later."))
         self._leave_page()
-        self._viewer.spawn(enter(self._viewer.state.page))
+        self._viewer.spawn(self._enter(turn.new))
+
+    async def _enter(self, name: str) -> None:
+        page = await self._page(name)
+        if self._viewer.state.page == name and self._entered is None:
+            self._entered = page
+            page.enter()
 
     def _leave_page(self) -> None:
         page, self._entered = self._entered, None
@@ -169,9 +194,11 @@ class Tab:
 
     def _close(self) -> None:
         admission.release(self)
+        _HEARD_AT.pop(self, None)
         self._session.close()
         self._leave_page()
         self._stream.run = None
 
 
 _VIEWS: dict[str, type[Page]] = {}
+_HEARD_AT: dict[Tab, float] = {}

@@ -5,12 +5,15 @@
 export const bokeh = () => /** @type {any} */ (globalThis).Bokeh;
 
 /**
- * Opens a session that we can close. `embed_items` hides both the session and a failure to connect.
- * @param {string} url @param {string} token @param {string} query
+ * Opens a session, or gives up. `embed_items` hides the session, a failure to connect, and the
+ * socket. A browser opens one socket to a host at a time, so one that hangs must be closed.
+ * @param {string} url @param {string} token @param {string} query @param {number} milliseconds
  * @returns {Promise<{document: any, close: () => void}>}
  */
-export function openSession(url, token, query) {
-  return bokeh().require("client/connection").pull_session(url, token, query);
+export function openSession(url, token, query, milliseconds) {
+  const connection = new (bokeh().require("client/connection").ClientConnection)(url, token, query);
+  setTimeout(() => connection.session ?? connection.socket?.close(), milliseconds);
+  return connection.connect();
 }
 
 /** A document that is not drawn yet, so that it can take the viewer's theme first. @param {string} json */

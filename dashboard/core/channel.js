@@ -7,14 +7,16 @@ import {decode} from "./wire.js";
 
 const QUIET_MILLISECONDS = 1500;
 const ANSWER_MILLISECONDS = 2500;
-const RETRY_MILLISECONDS = 1000;
-/** A browser opens six connections to a host, so fewer tries than that may hang at once. */
-const TOKEN_MILLISECONDS = 6000;
-const OPENING_MILLISECONDS = 3500;
+/** A ping waits behind an upload, which on a slow link leaves no faster than this. */
+const CHARACTERS_A_MILLISECOND = 16;
+const RETRY_MILLISECONDS = 700;
+const TOKEN_MILLISECONDS = 4000;
+/** For the first try. It grows, so that a slow link or a busy server gets through in the end. */
+const OPENING_MILLISECONDS = 3000;
 const MOST_SENDINGS = 4;
 const MOST_UNHEARD = 200;
 
-/** @typedef {{name: string, value: unknown, sent: number, resolve: (value: any) => void, reject: (error: Error) => void}} Request */
+/** @typedef {{name: string, text: string, sent: number, resolve: (value: any) => void, reject: (error: Error) => void}} Request */
 
 /** What a new session must be told. Each function gives some fields of "tab.hello". @type {(() => object)[]} */
 export const greetings = [];
@@ -29,7 +31,8 @@ let unheard = [];
 const unanswered = new Map();
 /** @type {{document: any, close: () => void} | null} */
 let session = null;
-let [serial, sendings, heardAt, pingedAt, openedAt] = [0, 0, 0, 0, -Infinity];
+let [greeted, saidOffline] = [false, false];
+let [serial, sendings, openings, heardAt, pingedAt, openingUntil] = [0, 0, 0, 0, 0, 0];
 
 /** @param {string} kind @param {(content: any) => void} listener */
 export function on(kind, listener) {
@@ -47,15 +50,15 @@ export function on(kind, listener) {
  */
 export function ask(name, value = null) {
   return new Promise((resolve, reject) => {
-    const request = {name, value, sent: 0, resolve, reject};
-    unanswered.set(++serial, request);
+    const request = {name, text: JSON.stringify([++serial, name, value]), sent: 0, resolve, reject};
+    unanswered.set(serial, request);
     if (session) sendRequest(serial, request);
   });
 }
 
 /** Like `ask`, for what needs no answer and may be lost. @param {string} name @param {unknown} value */
 export function tell(name, value = null) {
-  write(0, name, value);
+  write(JSON.stringify([0, name, value]));
 }
 
 /** Connects with the page's own token, and keeps a connection from then on. */
@@ -72,9 +75,7 @@ export function connect() {
 
 /** @param {string} kind @param {unknown} content */
 function emit(kind, content) {
-  const listening = listeners.get(kind);
-  if (!listening) unheard = [...unheard.slice(1 - MOST_UNHEARD), [kind, content]];
-  for (const listener of listening ?? []) {
+  for (const listener of listeners.get(kind) ?? []) {
     try {
       listener(content);
     } catch (error) {
@@ -83,24 +84,24 @@ function emit(kind, content) {
   }
 }
 
-/** @param {number} number @param {string} name @param {unknown} value */
-function write(number, name, value) {
+/** @param {string} text */
+function write(text) {
   const channel = session?.document.get_model_by_name("channel");
   // Bokeh drops a value equal to the last one, hence the space.
-  if (channel) channel.request = JSON.stringify([number, name, value]) + " ".repeat(sendings++ % 2);
+  if (channel) channel.request = text + " ".repeat(sendings++ % 2);
 }
 
 /** @param {number} number @param {Request} request */
 function sendRequest(number, request) {
-  if (++request.sent <= MOST_SENDINGS) return write(number, request.name, request.value);
+  if (++request.sent <= MOST_SENDINGS) return write(request.text);
   unanswered.delete(number);
   request.reject(new Error(phrase("the connection keeps dropping")));
 }
 
 /** @param {boolean} answering */
 function setConnected(answering) {
-  if (answering === connected) return;
-  connected = answering;
+  if (answering ? connected : saidOffline) return;
+  [connected, saidOffline] = [answering, !answering];
   emit("connection", answering);
 }
 
@@ -117,22 +118,26 @@ function routingQuery() {
 
 /** @param {string} token */
 async function open(token) {
-  openedAt = performance.now();
+  const patience = OPENING_MILLISECONDS * Math.min(1.5 ** openings++, 8);
+  openingUntil = performance.now() + patience;
   const url = `${location.origin.replace("http", "ws")}${location.pathname.replace(/\/$/, "")}/ws`;
-  const opened = await openSession(url, token, routingQuery()).catch(() => null);
+  const opened = await openSession(url, token, routingQuery(), patience).catch(() => null);
   const channel = opened?.document.get_model_by_name("channel");
   if (!opened || !channel || connected) {
-    openedAt = -Infinity;
+    openingUntil = 0;
     return opened && close(opened);
   }
   if (session) close(session);
-  session = opened;
-  openedAt = performance.now();
+  [session, greeted, openingUntil] = [opened, false, performance.now() + patience];
   channel.properties.messages.change.connect(() => opened === session && receive(channel.messages));
   opened.document.on_event("connection_lost", () => opened === session && drop());
   const again = [...unanswered];
   const hello = Object.assign({}, ...greetings.map((greeting) => greeting()));
-  ask("tab.hello", hello).catch(() => opened === session && drop());
+  const welcomed = () => {
+    [greeted, openings, openingUntil] = [true, 0, 0];
+    setConnected(true);
+  };
+  ask("tab.hello", hello).then(welcomed, () => opened === session && drop());
   for (const [number, request] of again) {
     if (request.name === "tab.hello") unanswered.delete(number);
     else sendRequest(number, request);
@@ -143,8 +148,11 @@ async function open(token) {
 /** @param {ArrayBuffer} bytes */
 function receive(bytes) {
   [heardAt, pingedAt] = [performance.now(), 0];
-  setConnected(true);
-  for (const [kind, content] of decode(bytes)[1]) emit(kind, content);
+  if (greeted) setConnected(true);
+  for (const [kind, content] of decode(bytes)[1]) {
+    if (listeners.has(kind)) emit(kind, content);
+    else unheard = [...unheard.slice(1 - MOST_UNHEARD), [kind, content]];
+  }
 }
 
 /** @param {{document: any, close: () => void}} ended */
@@ -155,14 +163,14 @@ function close(ended) {
 
 function drop() {
   const ended = session;
-  [session, openedAt] = [null, -Infinity];
+  [session, openingUntil] = [null, 0];
   if (ended) close(ended);
   setConnected(false);
 }
 
 /** A silent session is kept while a new one is sought: whichever answers first is used. */
 async function keepWatch() {
-  let [ticked, triedAt] = [performance.now(), 0];
+  let [ticked, nextTry] = [performance.now(), 0];
   for (;;) {
     await new Promise((resolve) => setTimeout(resolve, 250));
     const now = performance.now();
@@ -170,20 +178,29 @@ async function keepWatch() {
     if (now - ticked > 1000 || document.hidden) pingedAt = 0;
     ticked = now;
     if (connected && !document.hidden && now - heardAt > QUIET_MILLISECONDS) {
-      if (!pingedAt) write(++serial, "tab.ping", null);
+      if (!pingedAt) write(JSON.stringify([++serial, "tab.ping", null]));
       pingedAt ||= now;
-      if (now - pingedAt > ANSWER_MILLISECONDS) setConnected(false);
+      if (now - pingedAt > answerMilliseconds()) setConnected(false);
     }
     // At random moments, so that a whole class does not return at once.
-    if (wantsSession() && now - triedAt > RETRY_MILLISECONDS * (1 + Math.random())) {
-      triedAt = now;
+    if (wantsSession() && now > nextTry) {
+      nextTry = now + RETRY_MILLISECONDS * (1 + Math.random());
+      setConnected(false);
       reconnect();
     }
   }
 }
 
+/** A large request or answer fills a slow link, which is then silent but not dead. */
+function answerMilliseconds() {
+  const requests = [...unanswered.values()];
+  const characters = requests.reduce((sum, {text}) => sum + text.length, 0);
+  const tries = Math.max(1, ...requests.map(({sent}) => sent));
+  return ANSWER_MILLISECONDS * tries ** 2 + characters / CHARACTERS_A_MILLISECOND;
+}
+
 function wantsSession() {
-  return !connected && performance.now() - openedAt > OPENING_MILLISECONDS;
+  return !connected && performance.now() > openingUntil;
 }
 
 async function reconnect() {

@@ -177,6 +177,7 @@ def checked(declared: Any, value: Any, name: str = "") -> Any:
             == "1"
         )
     if isinstance(declared, param.String):
-        return str(value)[: declared.metadata["longest"]]
+        # JSON can hold half of a surrogate pair, which no address can.
+        return str(value)[: declared.metadata["longest"]].encode(errors="replace").decode()
     check = checks.whole_number if isinstance(declared, param.Integer) else checks.number
     return check(name, value, *declared.bounds) if declared.bounds else value

@@ -48,7 +48,7 @@ def to_address(query: str) -> str:
     """The query, less its histogram if that is too long. Opening it says what was left out."""
     if len(query) <= MAX_ADDRESS_CHARACTERS:
         return query
-    return re.sub(r"(?<=&arrival=)[^&]*", _OMITTED, query)
+    return re.sub(rf"(?<=&arrival=)[^&]*{_PACKED}[^&]*", _OMITTED, query)
 
 
 def restore(state: State, query: str) -> list[Phrase]:

@@ -12,6 +12,7 @@ from dashboard.core.scenario import Scenario, playable
 from dashboard.core.session import Session
 from dashboard.core.state import CHOICES, State
 from engine import Market
+from engine.phrases import phrase
 
 MAX_WAITING_NOTICES = 5
 
@@ -42,7 +43,12 @@ class Viewer:
         self._views[element] = template, values
 
         def view() -> dict[str, str]:
-            return {"id": element, "html": templates.render(template, self.language, **values)}
+            try:
+                return {"id": element, "html": templates.render(template, self.language, **values)}
+            except Exception as error:
+                # Raised from here, it would lose all that leaves in the same write.
+                self._report(requests.explain(error))
+                return {"id": "", "html": ""}
 
         self.session.send("view", view, key=element)
 
@@ -69,7 +75,7 @@ class Viewer:
             try:
                 await work
             except Exception as error:
-                (failed or self.notify)(requests.explain(error))
+                (failed or self._report)(requests.explain(error))
 
         task = self.session.spawn(guarded())
         # A task that is cancelled before it starts never awaits `work`.
@@ -84,6 +90,9 @@ class Viewer:
         self.state.param.update(scenario=playable(setting), page=page, playing=True)
         if restart:
             self.stream.restart()
+
+    def _report(self, reason: str) -> None:
+        self.notify(phrase("This could not be done: {reason}.", reason=reason))
 
     def publish(self, *_: object) -> None:
         self.session.send("state", lambda: described(self.state))

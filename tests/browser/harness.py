@@ -1,5 +1,6 @@
 """A real server and a real Chromium, for the browser tests and the benchmarks."""
 
+import contextlib
 import os
 import shutil
 import socket
@@ -9,6 +10,8 @@ import tempfile
 import time
 import urllib.request
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[2]
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
@@ -31,6 +34,10 @@ def free_port():
         return probe.getsockname()[1]
 
 
+PANEL_SERVE = ["-m", "panel", "serve", "app.py", "--address", "127.0.0.1"]
+OUR_SERVE = ["-m", "dashboard.cli", "serve"]
+
+
 class Server:
     """`panel serve app.py` on loopback, or another `command` that takes --port."""
 
@@ -38,7 +45,7 @@ class Server:
         self.port = port or free_port()
         self.origin = f"http://localhost:{self.port}"
         self.url = self.origin + path
-        command = command or ["-m", "panel", "serve", "app.py", "--address", "127.0.0.1"]
+        command = command or PANEL_SERVE
         self._log = tempfile.TemporaryFile("a+", encoding="utf-8")  # noqa: SIM115
         self.process = subprocess.Popen(
             [sys.executable, *command, "--port", str(self.port)],
@@ -63,11 +70,16 @@ class Server:
         raise RuntimeError(f"the server did not start:\n{log}")
 
     def __exit__(self, *_):
+        # Under `panel serve --num-procs` the workers outlive their parent.
+        workers = psutil.Process(self.process.pid).children() if self.process.poll() is None else []
         self.process.terminate()
         try:
             self.process.wait(10)
         except subprocess.TimeoutExpired:
             self.process.kill()
+        for worker in workers:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                worker.kill()
         self._log.close()
 
     @property

@@ -3,17 +3,23 @@
 import argparse
 import json
 from dataclasses import asdict
-from urllib.parse import parse_qsl
 
-from dashboard.core import links
-from dashboard.core import scenario as scenarios
 from dashboard.cli import main, serve
-from dashboard.pages.learn import catalogue
-from dashboard.ui.stage import exports
-from dashboard.ui.stage.run import Run
+from dashboard.core import links, wire
+from dashboard.core import scenario as scenarios
 from dashboard.core.state import State
+from dashboard.pages.learn import catalogue
+from dashboard.ui.stage import exports, frames
+from dashboard.ui.stage.run import Run, pace
+from tests.node import run_script
 
 SERVE = ["-m", "dashboard.cli", "serve"]
+_TOTALS = """
+const {decode} = await import("./dashboard/core/wire.js");
+const history = new (await import("./dashboard/ui/stage/history.js")).History(given.lattice);
+for (const bytes of given.frames) history.add(decode(Uint8Array.from(bytes).buffer));
+return history.totalsCsv();
+"""
 
 
 def command(words):
@@ -32,15 +38,15 @@ def serve_settings(words, environment):
 
 def opened_link(query):
     state = State()
-    problems = links.restore(state, dict(parse_qsl(query, keep_blank_values=True)))
+    problems = links.restore(state, query)
     return {
         "problems": problems,
         "scenario": _as_file(state.scenario),
         "page": state.page,
         "lesson": state.lesson,
         "theme": state.theme,
-        "present": state.presenting,
-        "embed": state.embedded,
+        "present": state.present,
+        "embed": state.embed,
     }
 
 
@@ -63,13 +69,16 @@ def opened_lesson(name):
 def exported(content, step, steps):
     """The Live page's three files, after a scenario file has played `steps` samples."""
     run = Run(scenarios.from_json(content))
-    for _ in range(steps):
-        run.aim(step)
-        while not run.arrive():
+    sent = []
+    for seconds in (0, *[step / pace(run.scenario)] * steps):
+        run.aim(seconds, 1)
+        while (samples := run.collect()) is None:
             run.advance_equation()
             run.advance_simulation()
+        frame = frames.frame(run, samples, 0, 1) | {"stationary": None}
+        sent.append(list(wire.encode(frame)))
     return {
-        "totals": exports.totals_csv(run),
+        "totals": run_script(_TOTALS, {"lattice": frames.lattice(run.market), "frames": sent}),
         "profiles": exports.profiles_csv(run),
         "script": exports.python_script(run),
     }

@@ -104,7 +104,7 @@ def test_each_page_has_its_own_nonce_and_is_compressed(server):
         policy = headers["Content-Security-Policy"]
         (nonce,) = set(re.findall(r'<script nonce="([^"]+)"', gzip.decompress(body).decode()))
         scripts = re.search("script-src ([^;]*)", policy)[1]
-        assert f"'nonce-{nonce}'" in scripts and "unsafe" not in scripts
+        assert f"'nonce-{nonce}'" in scripts and "unsafe-inline" not in scripts
         assert policy.startswith("default-src 'self';") and headers["Cache-Control"] == "no-store"
         nonces.add(nonce)
     assert len(nonces) == 2

@@ -14,7 +14,7 @@ import time
 import psutil
 import pytest
 from tornado.httpclient import HTTPClientError, HTTPRequest
-from tornado.websocket import WebSocketClosedError, websocket_connect
+from tornado.websocket import websocket_connect
 
 from tests import socket_client
 from tests.browser.harness import ROOT, Server
@@ -30,11 +30,6 @@ class Client(socket_client.Client):
     def cut_off(self):
         """Unlike `dropped`, also when the socket closed in the middle of a message."""
         return self._socket.protocol.is_closing()
-
-    def acknowledge(self, frame):
-        # These tests close sockets from the server's side, with frames still unread.
-        with contextlib.suppress(WebSocketClosedError):
-            super().acknowledge(frame)
 
 
 def serve_after(statements):

@@ -5,8 +5,6 @@ import http.client
 import json
 import re
 
-import psutil
-
 from tests.browser.harness import Server
 
 _COMMAND = """from tests.dashboard.server.probe import stand_in; stand_in()
@@ -29,14 +27,6 @@ class _Prefixed(Server):
         super().__init__(command, path)
         self.path = path
         self.origin += "/a"
-
-    def __exit__(self, *_):
-        # Under --num-procs the workers outlive their parent.
-        workers = psutil.Process(self.process.pid).children() if self.process.poll() is None else []
-        super().__exit__()
-        for worker in workers:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                worker.kill()
 
     def fetch(self, path, headers=()):
         link = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)

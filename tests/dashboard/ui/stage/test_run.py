@@ -7,22 +7,25 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from dashboard.core.scenario import Scenario
 from dashboard.ui.stage import exports, frames, run
 from dashboard.ui.stage.averages import CHECKPOINTS, RecentSums
-from dashboard.ui.stage.run import Run
-from dashboard.core.scenario import Scenario
+from dashboard.ui.stage.run import Checkpoint, Run
 from engine import StudentT, integrate, simulate
+
+
+def sampled(live, duration, samples=1):
+    live.aim(duration / run.pace(live.scenario), samples)
+    while (collected := live.collect()) is None:
+        live.advance_equation()
+        live.advance_simulation()
+    return collected
 
 
 def play(live, duration, frame=5.0):
     end = live.time + duration
-    while live.time < end:
-        live.aim(frame)
-        live.advance_equation()
-        live.advance_simulation()
-        while not live.arrive():
-            live.advance_equation()
-            live.advance_simulation()
+    while live.time < end - 1e-9:
+        sampled(live, frame)
     return live
 
 
@@ -35,9 +38,9 @@ def retuned(live, **market):
     return live
 
 
-def words(live):
-    frame = frames.moment(live, live.time, 1, with_readouts=True)
-    return f"{frame['regime']}; {frame['agreement']}"
+def judgement(live):
+    readouts = frames.frame(live, sampled(live, 5), live.time, 1)["readouts"]
+    return readouts["regime"], readouts["verdict"], "high" if readouts["excess"] > 0 else "low"
 
 
 def test_frames_follow_the_public_functions():
@@ -48,16 +51,22 @@ def test_frames_follow_the_public_functions():
     assert live.equation.asks.sum() == pytest.approx(exact, rel=5e-3)
 
 
-def test_a_heavy_market_gets_a_shorter_frame_with_bounded_events():
+def test_a_heavy_market_slows_its_clock_and_takes_bounded_turns():
     live = started(phi=1e6)
-    assert live.aim(100) < 1
+    assert run.pace(live.scenario) <= live.scenario.speed / 100
+    live.aim(1.0, 24)
     live.advance_simulation()
-    assert 0.4 * run.EVENTS_A_FRAME < live.simulation.events < 1.1 * run.EVENTS_A_FRAME
+    assert 0.4 * run.EVENTS_A_TURN < live.simulation.events < 1.1 * run.EVENTS_A_TURN
 
 
-def test_history_is_bounded(monkeypatch):
-    monkeypatch.setattr(run, "TOTALS_KEPT", 50)
-    assert len(play(started(), 100, frame=1).totals) == 50
+def test_a_run_carries_on_from_a_checkpoint_with_new_arrivals():
+    first = play(started(), 300)
+    second = Run(first.scenario, Checkpoint(first.time, first.simulated, first.predicted))
+    assert second.time == first.time and (second.simulated == first.simulated).all()
+    assert play(second, 100).predicted == pytest.approx(play(first, 100).predicted, rel=1e-2)
+    empty = np.zeros((2, first.market.bins))
+    late = play(Run(first.scenario, Checkpoint(300, empty, empty)), 10)
+    assert (late.simulated != play(started(), 10).simulated).any()
 
 
 def test_recent_sums_are_exact_over_the_stretch_that_they_report():
@@ -72,20 +81,23 @@ def test_recent_sums_are_exact_over_the_stretch_that_they_report():
 @pytest.mark.parametrize(
     ("market", "expected"),
     [
-        ({}, ["A bazaar", "the equation holds"]),
-        ({"kappa": 0.01, "psi": 20}, ["fails", "too high", "fractions of orders"]),
-        ({"kappa": 1e10, "psi": 0}, ["A fast market", "fails", "too low", "instant matching"]),
-        ({"kappa": 1e10, "psi": 50}, ["An order book", "fails", "too high", "instant matching"]),
-        ({"kappa": 1e10, "psi": 20, "phi": 20, "sizes": "unit"}, ["An order book", "is close"]),
-        ({"phi": 0.02}, ["A bazaar"]),
-        ({"kappa": 0}, ["No trading", "the equation holds"]),
-        ({"delta": 0}, ["no single stationary state"]),
-        ({"phi": 0}, ["No orders"]),
+        ({}, ("bazaar", "holds")),
+        ({"kappa": 0.01, "psi": 20}, ("order-book", "fails", "high")),
+        ({"kappa": 1e10, "psi": 0}, ("fast", "fails", "low")),
+        ({"kappa": 1e10, "psi": 50}, ("order-book", "fails", "high")),
+        ({"kappa": 1e10, "psi": 20, "phi": 20, "sizes": "unit"}, ("order-book", "close")),
+        ({"phi": 0.02}, ("bazaar",)),
+        ({"kappa": 0}, ("no-trading", "holds")),
+        ({"phi": 0}, ("no-orders",)),
     ],
 )
-def test_the_sentence_names_the_regime_and_the_cause(market, expected):
-    sentence = words(play(started(**market), 3000))
-    assert all(part in sentence for part in expected), sentence
+def test_the_readouts_name_the_regime_and_the_gap(market, expected):
+    assert judgement(play(started(**market), 3000))[: len(expected)] == expected
+
+
+def test_a_market_without_cancellation_plays_with_no_stationary_state():
+    live = play(started(delta=0), 100)
+    assert frames.stationary(live) is None and live.simulated.sum() > 0
 
 
 @pytest.mark.parametrize(
@@ -123,12 +135,12 @@ def test_the_exported_script_repeats_the_run():
     assert "changed" in exports.python_script(retuned(live, psi=1))
 
 
-def test_the_csv_exports_hold_the_totals_and_the_densities():
-    live = play(started(), 100)
-    totals = list(csv.DictReader(io.StringIO(exports.totals_csv(live))))
+def test_the_samples_hold_the_totals_and_the_profiles_csv_their_densities():
+    live = started()
+    samples = sampled(live, 100, 20)
     profiles = list(csv.DictReader(io.StringIO(exports.profiles_csv(live))))
-    assert [float(row["time"]) for row in totals] == list(range(0, 105, 5))
-    assert float(totals[-1]["simulation_bids"]) == live.simulation.bids.sum()
+    assert samples.times.tolist() == list(range(5, 105, 5))
+    assert samples.totals[-1, 1] == live.simulation.bids.sum()
     area = sum(float(row["equation_asks"]) for row in profiles) * live.market.bin_width
-    assert area == pytest.approx(float(totals[-1]["equation_asks"]))
-    assert {row["format_version"] for row in totals + profiles} == {"1"}
+    assert area == pytest.approx(samples.totals[-1, 2])
+    assert {row["format_version"] for row in profiles} == {"1"}

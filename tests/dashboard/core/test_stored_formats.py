@@ -1,9 +1,12 @@
 """Links and scenario files. The files in stored/ are what users hold: never rewrite them."""
 
+import base64
 import json
+import zlib
 from pathlib import Path
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,8 +15,9 @@ from dashboard.core import links, presets
 from dashboard.core.scenario import MAX_FILE_BYTES, Scenario, from_json, to_json
 from dashboard.core.state import State
 from engine import Histogram, Market, StudentT
+from engine.errors import InputError
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 VERSION_1 = Scenario(
     Market(
         phi=(12.5, 7),
@@ -39,15 +43,15 @@ VERSION_1 = Scenario(
 
 def opened(query):
     state = State()
-    return state, links.restore(state, dict(parse_qsl(query.strip(), keep_blank_values=True)))
+    return state, links.restore(state, query.strip())
 
 
 def test_a_version_1_link_opens_whole():
     state, problems = opened((STORED / "link-v1.txt").read_text())
     assert problems == []
     assert state.scenario == VERSION_1
-    assert (state.page, state.theme, state.presenting) == ("learn", "dark", True)
-    assert (state.embedded, state.lesson) == (["formality", "psi"], "dial/2")
+    assert (state.page, state.theme, state.present) == ("learn", "dark", True)
+    assert (state.embed, state.lesson) == (["formality", "psi"], "dial/2")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -107,7 +111,48 @@ def test_a_bad_value_gives_a_notice_and_leaves_the_others_in_force(bad, named):
 
 @given(st.dictionaries(st.sampled_from([*dict(parse_qsl(links.to_query(State())))]), st.text()))
 def test_each_key_of_any_link_is_taken_or_reported(query):
-    assert len(links.restore(State(), query)) <= len(query)
+    assert len(links.restore(State(), urlencode(query))) <= len(query)
+
+
+@pytest.mark.parametrize(
+    "key", ["utm_source", "UTM_Campaign", "fbclid", "gclid", "mc_eid", "_ga", "igshid", "ref"]
+)
+def test_a_tracking_key_is_ignored_in_silence(key):
+    state, problems = opened(f"{key}=a&seed=9&reference=3")
+    assert (state.scenario, problems) == (Scenario(seed=9).with_market(reference=3), [])
+
+
+def test_a_link_of_many_packed_laws_is_refused_before_any_is_unpacked(monkeypatch):
+    bomb = zlib.compress(b"[" + b"[]," * 160_000 + b"[]]", 9)
+    query = "arrival=" + ",".join(["packed:" + base64.urlsafe_b64encode(bomb).decode()] * 85)
+    monkeypatch.delattr(zlib, "decompressobj")
+    state, problems = opened(f"{query}&seed=9")
+    assert len(query) > 55_000 and state.scenario == Scenario(seed=9)
+    assert len(problems) == 1 and "pair" in problems[0]
+
+
+@pytest.mark.parametrize("bars", [800, 2000])
+def test_a_large_histogram_stays_out_of_the_address_but_in_the_query(bars):
+    rng = np.random.default_rng(bars)
+    laws = [Histogram(np.sort(rng.normal(size=bars + 1)), rng.random(bars)) for _ in range(2)]
+    scenario = Scenario(seed=9).with_market(arrival=tuple(laws))
+    query = links.to_query(State(scenario=scenario))
+    assert opened(query)[0].scenario == from_json(to_json(scenario)) == scenario
+    address = links.to_address(query)
+    state, problems = opened(address)
+    assert len(address) <= links.MAX_ADDRESS_CHARACTERS and state.scenario == Scenario(seed=9)
+    assert len(problems) == 1 and "scenario file" in problems[0]
+
+
+def test_an_address_that_is_long_for_another_reason_keeps_its_law():
+    state = State(scenario=Scenario().with_market(arrival=StudentT(4)), lesson="語" * 200)
+    assert opened(links.to_address(links.to_query(state)))[0].scenario == state.scenario
+
+
+@pytest.mark.parametrize("sizes", ["UNIT", " unit "])
+def test_a_file_edited_by_hand_opens(sizes):
+    text = stored(version="1", market={"sizes": sizes, " Kappa": "2.5"}, seed="7")
+    assert from_json(text) == Scenario(seed=7).with_market(sizes="unit", kappa=2.5)
 
 
 def stored(**content):
@@ -132,5 +177,5 @@ def stored(**content):
     ids=range(11),
 )
 def test_a_broken_scenario_file_names_its_fault(text, named):
-    with pytest.raises(ValueError, match=named):
+    with pytest.raises(InputError, match=named):
         from_json(text)

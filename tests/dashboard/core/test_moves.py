@@ -1,32 +1,36 @@
 import pytest
 
-from dashboard.core import controls, presets
+from dashboard.core import presets
+from dashboard.core.controls import CONTROLS
+from dashboard.core.moves import moved, values
 from dashboard.core.scenario import Scenario
 from engine import PRESETS
+
+SLIDERS = [name for name, one in CONTROLS.items() if getattr(one, "softbounds", None)]
 
 
 def after(scenario=None, **moves):
     scenario = scenario or Scenario()
     for name, value in moves.items():
-        scenario = controls.moved(scenario, name, value)
+        scenario = moved(scenario, name, value)
     return scenario
 
 
 @pytest.mark.parametrize("preset", ["opening", "cuba"])
-@pytest.mark.parametrize("name", controls.SLIDERS)
+@pytest.mark.parametrize("name", SLIDERS)
 def test_both_ends_of_each_slider_are_valid_and_shown_back(name, preset):
-    slider, start = controls.SLIDERS[name], after(preset=preset)
-    for end in (slider.low, slider.high):
-        value = end * start.market.sigma**slider.sigma_power
-        assert controls.values(after(start, **{name: value}))[name] == pytest.approx(value)
+    slider, start = CONTROLS[name], after(preset=preset)
+    for end in slider.softbounds:
+        value = end * start.market.sigma ** slider.metadata.get("sigma_power", 0)
+        assert values(after(start, **{name: value}))[name] == pytest.approx(value)
 
 
 def test_the_dial_runs_between_the_papers_markets():
     for formality, name in ((0, "informal"), (1, "formal")):
         market = after(psi=7, formality=formality).market
         assert (market.psi, market.kappa) == (PRESETS[name].psi, PRESETS[name].kappa)
-    assert controls.values(after(formality=0.4))["on_dial"]
-    assert not controls.values(after(formality=0.4, psi=20))["on_dial"]
+    assert values(after(formality=0.4))["on_dial"]
+    assert not values(after(formality=0.4, psi=20))["on_dial"]
 
 
 def test_lam_is_the_ratio_and_selects_exponential_sizes():
@@ -41,5 +45,5 @@ def test_a_main_slider_keeps_the_proportion_of_unequal_sides():
 @pytest.mark.parametrize("name", presets.MENU)
 def test_a_preset_keeps_the_bins_and_is_recognised_until_a_slider_moves(name):
     chosen = after(bins=60, preset=name)
-    assert (chosen.market.bins, controls.values(chosen)["preset"]) == (60, name)
-    assert controls.values(after(chosen, delta=0.5))["preset"] == ""
+    assert (chosen.market.bins, values(chosen)["preset"]) == (60, name)
+    assert values(after(chosen, delta=0.5))["preset"] == ""
