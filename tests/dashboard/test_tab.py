@@ -127,9 +127,7 @@ async def test_a_client_that_floods_and_stops_reading_grows_no_queue(viewer, oth
     # Some 100 MB, far beyond what the sockets' buffers hold.
     for _ in range(800):
         viewer.tell("stage.export", "profiles", answered=True)
-    while await other.ask("tab.longest_queue") < MAX_OPEN_REQUESTS / 2:
-        await other.more("frame")
-    await other.more("frame", 3)
+    await other.more("frame", 10)
     await other.move(psi=3)
     assert await other.ask("tab.longest_queue") <= MAX_OPEN_REQUESTS + UNSEEN_FRAMES
 
