@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: serve test test-both-stacks lint benchmarks always
+.PHONY: serve test test-both-stacks lint benchmarks translations always
 
 serve: $(VENV)/runtime-installed
 	$(BIN)/python -m dashboard.cli serve $(ARGS)
@@ -28,6 +28,10 @@ benchmarks: $(VENV)/dev-installed
 	$(BIN)/python -m tests.browser.install
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[peers]"
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Updates each catalogue in assets/translations. ARGS=es starts or updates one language.
+translations: $(VENV)/runtime-installed
+	$(BIN)/python -m tools.translations $(ARGS)
 
 # The environment is made again if it is broken, or if PYTHON is given and names another Python.
 $(VENV)/pyvenv.cfg: always

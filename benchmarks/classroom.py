@@ -84,63 +84,84 @@ async def fiddle(client, seed, seconds):
     return waits
 
 
-async def lesson(server, clients, seconds, seed=0):
-    """Returns the slowest viewer's frames a second and clock pace, the waits, and server CPU."""
+def tallies(clients):
+    """For each: samples, the time reached, pictures, dry pictures and bytes."""
     for client in clients:
-        del client.frames[:-1]
-    began, cpu = time.monotonic(), cpu_seconds(server)
+        client.playback.play_until(time.monotonic())
+    return np.array(
+        [
+            (c.counts["samples"], c.playback.time, c.playback.pictures, c.playback.dry, c.bytes)
+            for c in clients
+        ]
+    )
+
+
+async def lesson(server, clients, seconds, seed=0):
+    """What the viewers got while each moved its sliders, and the server's CPU."""
+    began, cpu, before = time.monotonic(), cpu_seconds(server), tallies(clients)
     waits = await asyncio.gather(
         *(fiddle(c, f"{seed} {k}", seconds) for k, c in enumerate(clients))
     )
     took = time.monotonic() - began
+    samples, played, pictures, dry, _ = (tallies(clients) - before).T
     return {
-        "fps": min(len(client.frames) - 1 for client in clients) / took,
-        "pace": min(client.frames[-1][1] - client.frames[0][1] for client in clients)
-        / took
-        / SPEED,
+        "samples": samples.min() / took,
+        "pace": played.min() / took / SPEED,
+        "dry": dry.sum() / pictures.sum(),
+        "driest": (dry / pictures).max(),
         "wait": 1000 * np.percentile(list(itertools.chain(*waits)), 95),
         "cpu": (cpu_seconds(server) - cpu) / took,
         "dropped": sum(client.dropped for client in clients),
     }
 
 
-async def crowd(sizes, processes, targets):
+def report_lesson(got, peer, peer_name):
+    share, slower = got["samples"] / peer["samples"], got["wait"] / peer["wait"]
+    samples = f"{got['samples']:.1f} ({share:.2f} × {peer_name})"
+    dry = f"{got['dry']:.2%} (worst viewer {got['driest']:.2%})"
+    wait = f"{got['wait']:.0f} ms ({slower:.1f} × {peer_name})"
+    report("  samples a second, slowest viewer", samples, "≥ 0.9 ×")
+    report("  playback runs dry", dry, "< 1 %")
+    report("  clock pace, slowest viewer", f"{got['pace']:.0%}", "≥ 98 %")
+    report("  slider to frame, 95th percentile", wait, "≤ 200 ms")
+    report("  dropped", str(got["dropped"]), "0")
+    report("  server load", f"{got['cpu']:.2f} cores")
+
+
+async def crowd(sizes, processes):
     with serve(processes) as server:
         async with viewers(server, 1) as lone:
             alone = await lesson(server, lone, 20)
-        report("1 viewer: frames a second", f"{alone['fps']:.1f}")
+        report("1 viewer: samples a second", f"{alone['samples']:.1f}")
         report("1 viewer: slider to frame, 95th percentile", f"{alone['wait']:.0f} ms")
         for size in sizes:
-            goal = targets.get(size, {})
             began, before = time.monotonic(), megabytes(server)
             async with viewers(server, size) as clients:
-                report(
-                    f"{size} viewers: all live after",
-                    f"{time.monotonic() - began:.1f} s",
-                    goal.get("live", ""),
-                )
-                together = await lesson(server, clients, 30)
-                fps = f"{together['fps']:.1f} ({together['fps'] / alone['fps']:.2f} × alone)"
-                wait = f"{together['wait']:.0f} ms ({together['wait'] / alone['wait']:.1f} × alone)"
-                report("  frames a second, slowest viewer", fps, goal.get("fps", ""))
-                report("  slider to frame, 95th percentile", wait, goal.get("wait", ""))
-                report("  clock pace, slowest viewer", f"{together['pace']:.0%}")
-                report("  dropped", str(together["dropped"]), "0")
-                report("  server load", f"{together['cpu']:.2f} cores")
+                report(f"{size} viewers: all live after", f"{time.monotonic() - began:.1f} s")
+                report_lesson(await lesson(server, clients, 30), alone, "alone")
                 if size == sizes[0]:
-                    report(
-                        "  memory a viewer",
-                        f"{(megabytes(server) - before) / size:.1f} MB",
-                        "≤ 10 MB",
-                    )
+                    each = (megabytes(server) - before) / size
+                    report("  memory a viewer", f"{each:.1f} MB", "≤ 10 MB")
 
 
 async def one_process():
-    await crowd([30, 15, 60], 1, {30: {"live": "≤ 20 s", "fps": "≥ 8", "wait": "≤ 300 ms"}})
+    await crowd([30, 15, 60], 1)
 
 
 async def two_processes():
-    await crowd([100], 2, {100: {"fps": "≥ 4"}})
+    await crowd([100], 2)
+
+
+async def stream(seconds=10):
+    """The bytes of Bokeh's messages, with no compression."""
+    with serve() as server:
+        for bins, target in ((100, "≤ 25 kB/s"), (1000, "≤ 80 kB/s")):
+            client = await Client(f"{server.url}?bins={bins}").open(frames=8)
+            before = client.bytes
+            await asyncio.sleep(seconds)
+            rate = (client.bytes - before) / seconds / 1e3
+            report(f"a viewer's stream at {bins} bins", f"{rate:.1f} kB/s", target)
+            client.close()
 
 
 async def churn():
@@ -165,7 +186,7 @@ async def idlers():
             shown = await idle_load(server)
             for client in clients:
                 client.drawing = False
-            await asyncio.sleep(3)
+            await asyncio.sleep(5)
             hidden = await idle_load(server)
         report("30 tabs in sight, server load", f"{shown:.3f} cores")
         report(
@@ -177,12 +198,12 @@ async def idlers():
             for client in stalled:
                 client.stop_reading()
                 for _ in range(300):
-                    client.ask("export", "totals")
+                    client.tell("stage.export", "profiles", answered=True)
             await asyncio.sleep(5)
             after = await lesson(server, readers, 15)
             report(
-                "10 viewers beside 5 stalled: frames a second",
-                f"{after['fps']:.1f} ({after['fps'] / before['fps']:.2f} × before)",
+                "10 viewers beside 5 stalled: samples a second",
+                f"{after['samples']:.1f} ({after['samples'] / before['samples']:.2f} × before)",
                 "unchanged",
             )
             report("  growth of memory", f"{megabytes(server) - memory:.1f} MB", "none")
@@ -193,17 +214,12 @@ async def long_work():
     with serve() as server:
         async with viewers(server, 20) as clients:
             watchers, explorers = clients[:10], clients[10:]
-            for client in explorers:
-                client.drawing = False
-            before = await lesson(server, watchers, 15)
+            before = await lesson(server, watchers, 20)
             for client, page in zip(explorers, itertools.cycle(("continuum", "paper"))):
-                client.ask("page", page)
-            during = await lesson(server, watchers, 20, seed=1)
-        fps = f"{during['fps']:.1f} ({during['fps'] / before['fps']:.2f} × before)"
-        wait = f"{during['wait']:.0f} ms ({during['wait'] / before['wait']:.1f} × before)"
-        report("10 viewers beside 10 on Continuum and Paper: frames", fps)
-        report("  slider to frame, 95th percentile", wait)
-        report("  clock pace, slowest viewer", f"{during['pace']:.0%}")
+                client.tell("tab.set", {"page": page})
+            during = await lesson(server, watchers, 20)
+        print("10 viewers beside 10 on Continuum and Paper")
+        report_lesson(during, before, "before")
 
 
 async def idle_load(server, seconds=10):
@@ -219,7 +235,7 @@ async def soak(minutes=20):
                 result = await lesson(server, clients, 120, seed=minute)
                 state = f"{megabytes(server):.0f} MB, {threads(server)} threads"
                 report(
-                    f"30 viewers, minute {minute}: {result['fps']:.1f} frames a second",
+                    f"30 viewers, minute {minute}: {result['dry']:.2%} dry",
                     state,
                     "level",
                 )
@@ -228,6 +244,7 @@ async def soak(minutes=20):
 PARTS = {
     "30": one_process,
     "100": two_processes,
+    "stream": stream,
     "churn": churn,
     "idlers": idlers,
     "pages": long_work,

@@ -13,8 +13,8 @@ from urllib.parse import urlsplit
 from playwright.sync_api import Browser, BrowserContext, sync_playwright
 from playwright.sync_api import TimeoutError as PageTimeout
 
-from dashboard.core.state import PAGES
-from tests.browser.harness import QUIET_FLAGS, ROOT, installed_chromium
+from dashboard.core.navigation import PAGES
+from tests.browser.harness import QUIET_FLAGS, installed_chromium
 from tests.browser.tab import Tab
 
 PATIENCE_SECONDS = 240
@@ -23,10 +23,9 @@ STOP_SECONDS = 5
 SETTLE_MILLISECONDS = 1500
 """For the styles and the first results that a page asks for once it is drawn."""
 
-# Panel draws inside shadow roots, which give the slot a height but no text of its own.
 _DRAWN_OR_REFUSED = """name => {
-  const view = document.querySelector(`[data-slot=${name}][data-built] [data-root-id] > *`);
-  return view?.offsetHeight > 100 || document.getElementById("notices").textContent.trim();
+  const page = document.getElementById(`page-${name}`);
+  return (!page.hidden && page.innerText.trim()) || document.getElementById("notices").textContent;
 }"""
 
 
@@ -109,9 +108,8 @@ def playing(context: BrowserContext, url: str) -> Tab:
 
 
 def tour(browser: Browser, url: str) -> None:
-    """Play the live market and open each other page that the checkout has."""
-    modules = {path.stem for path in (ROOT / "dashboard" / "pages").iterdir()}
-    others = [name for name in PAGES if name in modules and name != "live"]
+    """Play the live market and open each other page."""
+    others = [name for name in PAGES if name != "live"]
     with new_viewer(browser) as context:
         tab = playing(context, url)
         for name in others:

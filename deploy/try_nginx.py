@@ -163,12 +163,12 @@ def try_losing_a_replica(browser: Browser, routes: Routes, replicas: dict[str, P
     with new_viewer(browser) as context:
         tab = playing(context, f"{URL}?seed=78")
         lost = routes.replicas("/", 200)[-1]
-        with tab.page.expect_event("load"):
-            replicas[lost].child.terminate()
-        tab.play_until(1)
+        replicas[lost].child.terminate()
+        replicas[lost].child.wait()
+        tab.play_until(tab.time + 300)
         check(
             routes.replicas("/", 200)[-1] != lost and tab.query["seed"] == "78",
-            "when its replica stops, a page comes back on the other, with its setting",
+            "when its replica stops, a page carries on from the other, with its setting",
         )
 
 

@@ -27,10 +27,10 @@ def open_tab(server, chromium):
     """Opens tabs. Each must end with a clean console and no request to another origin."""
     tabs = []
 
-    def open_(query="", url=None, width=1366, height=768, **options):
+    def open_(query="", url=None, width=1366, height=768, wait_until="load", **options):
         context = chromium.new_context(viewport={"width": width, "height": height}, **options)
         context.set_default_timeout(PATIENCE_MILLISECONDS)
-        tabs.append(Tab(context.new_page(), f"{url or server.url}?{query}"))
+        tabs.append(Tab(context.new_page(), f"{url or server.url}?{query}", wait_until))
         return tabs[-1]
 
     yield open_

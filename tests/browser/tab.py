@@ -1,5 +1,6 @@
 """One browser tab on the dashboard, driven as a viewer would."""
 
+import re
 from urllib.parse import parse_qsl, urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
@@ -8,7 +9,7 @@ MODEL = "((name) => Bokeh.documents.map((one) => one.get_model_by_name(name)).fi
 
 
 class Tab:
-    def __init__(self, page, url):
+    def __init__(self, page, url, wait_until="load"):
         self.page = page
         self.complaints = []
         """Console errors and warnings, and requests that left the server's origin."""
@@ -17,7 +18,7 @@ class Tab:
         page.on("pageerror", lambda error: self.complaints.append(str(error.stack)))
         page.on("request", lambda request: self._note_address(request.url))
         page.on("websocket", lambda socket: self._note_address(socket.url))
-        page.goto(url)
+        page.goto(url, wait_until=wait_until)
 
     def _note_console(self, message):
         if message.type in ("error", "warning"):
@@ -30,7 +31,7 @@ class Tab:
 
     @property
     def time(self):
-        return float(self.page.locator("#time").inner_text())
+        return float(self.page.locator("#time").inner_text().replace(",", "."))
 
     @property
     def query(self):
@@ -40,7 +41,31 @@ class Tab:
         self.page.wait_for_function(condition, polling=50)
 
     def play_until(self, time):
-        self.until(f"Number(document.getElementById('time').textContent) >= {time}")
+        clock = "document.getElementById('time')?.textContent.replace(',', '.')"
+        self.until(f"Number({clock}) >= {time}")
+
+    def pin_and_zoom(self):
+        self.play_until(5)
+        self.button("Pin curves").click()
+        self.page.locator("[data-plot=profiles]").press("+")
+        self.until(f"{MODEL}('profiles_pinned').data.asks.length > 0")
+        self.button("Undo zoom").wait_for()
+
+    def holdings(self):
+        """The pin and the zoom."""
+        zoom = self.page.evaluate(f"[{MODEL}('price').start, {MODEL}('price').end]")
+        return self.column("profiles_pinned", "asks"), zoom
+
+    def forgive_the_network(self):
+        """While the server was away, the browser logged its attempts to reach it."""
+        attempt = "net::ERR_|WebSocket connection|Failed to (connect|repull)"
+        self.complaints[:] = [text for text in self.complaints if not re.search(attempt, text)]
+
+    def leave(self, forgiving=True):
+        """Before the test's own server stops."""
+        self.page.goto("about:blank")
+        if forgiving:
+            self.forgive_the_network()
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)

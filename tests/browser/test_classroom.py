@@ -1,17 +1,18 @@
-"""Sharing, keeping, access for all, and coming back after a drop."""
+"""Sharing, keeping, and access for all."""
 
 import json
 import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import segno
 from PIL import Image
 from playwright.sync_api import expect
 
+from dashboard.core.scenario import Scenario, from_json, to_json
 from dashboard.ui import theme
-from dashboard.core.scenario import from_json
-from tests.browser.harness import Server
+from engine import Histogram
 from tests.browser.tab import MODEL
 
 
@@ -26,7 +27,7 @@ def test_the_url_holds_the_setting_and_adds_no_history(open_tab):
     tab.play_until(5)
     entries = tab.page.evaluate("history.length")
     tab.page.get_by_label("Preset").select_option("cuba")
-    expect(tab.page.locator("#preset-note")).to_contain_text("elTOQUE")
+    expect(tab.page.locator("[data-preset-note]:visible")).to_contain_text("elTOQUE")
     tab.type_value("psi", "1.5")
     tab.until("location.search.includes('psi=1.5')")
     shared = tab.query
@@ -134,19 +135,34 @@ def test_the_numeric_loopback_address_works_too(open_tab, server):
     expect(tab.button("Pause")).to_be_enabled()
 
 
-def test_after_a_restart_the_page_says_so_and_comes_back_with_its_setting(open_tab):
-    with Server() as first:
-        tab = open_tab(url=first.url)
-        tab.play_until(5)
-        tab.type_value("psi", "6")
-        tab.until("location.search.includes('psi=6')")
-    expect(tab.page.locator("#offline")).to_be_visible()
-    with Server(port=first.port):
-        expect(tab.page.locator("#offline")).to_be_hidden()
-        tab.play_until(5)
-        expect(tab.slider("ψ")).to_have_attribute("aria-valuetext", "6")
-        tab.page.goto("about:blank")
-    # While the server was away, the browser logged its attempts to reach it.
-    tab.complaints[:] = [
-        text for text in tab.complaints if not re.search("onnection|ERR_CONN", text)
-    ]
+def test_a_histogram_too_long_for_a_link_outlives_a_reload_and_is_shared_as_a_file(
+    open_tab, tmp_path
+):
+    rng = np.random.default_rng(1)
+    law = Histogram(np.sort(rng.normal(size=2001)), rng.random(2000))
+    scenario, file = Scenario().with_market(arrival=law), tmp_path / "scenario.json"
+    file.write_text(to_json(scenario))
+    tab = open_tab()
+    tab.play_until(5)
+    tab.page.locator("#scenario-file").set_input_files(file)
+    tab.until("location.search.includes('arrival=omitted')")
+    tab.page.reload()
+    tab.play_until(5)
+    assert len(tab.page.url) < 2100
+    expect(tab.page.locator("#notices")).to_be_empty()
+    tab.button("Share").click()
+    expect(tab.page.get_by_text("too long for a link")).to_be_visible()
+    assert from_json(download(tab, "Save scenario file").read_text()) == scenario
+
+
+def test_back_and_forward_move_between_pages_and_keep_the_run(open_tab):
+    tab = open_tab()
+    tab.play_until(50)
+    for name in ("data", "learn"):
+        tab.page.locator(f"[data-page-link={name}]").click()
+        tab.until(f"location.search.includes('page={name}')")
+    for step, name in ((-1, "data"), (-1, "live"), (1, "data"), (-1, "live")):
+        tab.page.evaluate(f"history.go({step})")
+        expect(tab.page.locator("html")).to_have_attribute("data-page", name)
+        assert tab.query["page"] == name
+    assert tab.time >= 50

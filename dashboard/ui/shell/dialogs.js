@@ -1,13 +1,20 @@
 // Share and Export. The stage adds the exports of its run.
 
 import {ask} from "../../core/channel.js";
-import {state} from "../../core/state.js";
+import {state, watch} from "../../core/state.js";
 import {number, phrase} from "../../core/translation.js";
 import {all, byId, listen, saveFile, setText} from "../dom.js";
 import {notify, notifyRefusal} from "../notices.js";
 import {drawQr} from "../qr.js";
 
 const LOOPBACK = ["localhost", "127.0.0.1", "[::1]"];
+
+export function followShareNotes() {
+  watch(({address, query}) => {
+    byId("share-local").toggleAttribute("hidden", !LOOPBACK.includes(location.hostname));
+    byId("share-too-long").toggleAttribute("hidden", address === query);
+  });
+}
 
 function showEmbedCode() {
   const query = new URLSearchParams(state.address);
@@ -28,8 +35,6 @@ function decodeText(bytes) {
 listen("click", "#open-share", () => {
   const link = String(new URL(`?${state.address}`, location.href));
   byId("share-link").value = link;
-  byId("share-local").hidden = !LOOPBACK.includes(location.hostname);
-  byId("share-too-long").hidden = state.address === state.query;
   showEmbedCode();
   byId("share").showModal();
   drawQr(byId("qr"), link);

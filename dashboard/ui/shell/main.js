@@ -8,7 +8,7 @@ import {all, byId, listen, morph} from "../dom.js";
 import {restyleFigures} from "../figure.js";
 import {notify, notifyRefusal} from "../notices.js";
 import {followAddress, openingQuery} from "./address.js";
-import "./dialogs.js";
+import {followShareNotes} from "./dialogs.js";
 
 const root = document.documentElement;
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
@@ -35,6 +35,7 @@ export function start(opening, fetchFolder) {
   });
   watch(() => byId("offline").toggleAttribute("hidden", online));
   followAddress();
+  followShareNotes();
   followTheme(opening.palettes);
   followPage(opening, fetchFolder);
   connect();

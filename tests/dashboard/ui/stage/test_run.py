@@ -82,7 +82,7 @@ def test_recent_sums_are_exact_over_the_stretch_that_they_report():
     ("market", "expected"),
     [
         ({}, ("bazaar", "holds")),
-        ({"kappa": 0.01, "psi": 20}, ("order-book", "fails", "high")),
+        ({"kappa": 0.01, "psi": 20}, ("between", "fails", "high")),
         ({"kappa": 1e10, "psi": 0}, ("fast", "fails", "low")),
         ({"kappa": 1e10, "psi": 50}, ("order-book", "fails", "high")),
         ({"kappa": 1e10, "psi": 20, "phi": 20, "sizes": "unit"}, ("order-book", "close")),
