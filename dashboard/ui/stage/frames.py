@@ -1,5 +1,6 @@
 """A frame: the samples since the last one, with the curves and readouts at their end."""
 
+import hashlib
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ def lattice(market: Market) -> dict[str, float]:
 
 def identity(market: Market) -> str:
     """Lets the browser pair what is solved apart from the stream with the market it belongs to."""
-    return str(hash(market))
+    return hashlib.sha256(repr(market).encode()).hexdigest()[:16]
 
 
 def samples_a_second(market: Market) -> float:

@@ -55,6 +55,7 @@ class Stream:
         moment, *books = fields(checkpoint, "time", "simulated", "predicted")
         moment = checks.number("time", moment, 0, checks.MAX_TIME)
         self.run = Run(self._state.scenario, Checkpoint(moment, *books))
+        self._drawn = self.run.market
 
     def mark(self, control: str) -> None:
         """Name the control behind the next change, for its mark on the time axis."""
@@ -136,7 +137,7 @@ class Stream:
             news["mark"] = [self._mark, moves.values(scenario).get(self._mark)]
             self._mark = ""
         seconds, due = self._seconds_ahead(playing, "jump" in news)
-        if seconds == 0 and not news and self._drawn is not None:
+        if seconds == 0 and not news:
             return None
         before, rate = run.time, frames.samples_a_second(run.market)
         shows_orders = self._state.view == "orders"
@@ -144,7 +145,7 @@ class Stream:
         run.aim(seconds, max(round(seconds * rate), 1))
         if (samples := await self._advance(run)) is None:
             return 0
-        if self._drawn != run.market:
+        if self._drawn != run.market or self._sent == 0:
             news["stationary"], self._drawn = frames.stationary(run), run.market
         if shows_orders:
             news["events"] = run.simulation.take_events()._asdict()
