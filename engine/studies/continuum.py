@@ -1,15 +1,16 @@
 """A map over ψ and κ, and a cut along the formality dial, as short tasks of bounded work.
 
-Results are seeded and kept, so callers that ask about one market share the work.
+Every task is seeded, so its result does not depend on when or where it runs.
 """
 
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Counts, Floats
 from engine.errors import InputError
@@ -27,13 +28,14 @@ BURN_IN, LIFETIMES_RANGE = 5.0, (20.0, 1000.0)
 MAP_EVENTS, MAX_MAP_EVENTS = 1.15e8, 3e8
 """A map aims at the first. Where its shortest runs would pass the second, it skips cells."""
 STRIDES = (1, 2, 4)
+LATTICES = (12, 4, 2, 1)
+"""A slow map is filled at these strides in turn. Each lattice holds those before it."""
 CUT_EVENTS_PER_RUN, MAX_EVENTS_PER_RUN = 1.5e6, 6e6
 MAX_SIMULATED_SIZE = MAX_EVENTS_PER_RUN / (4 * (BURN_IN + LIFETIMES_RANGE[0]))
 """φ/Δ, with the mean φ of the sides and the smaller Δ."""
 STANDARD_ERRORS = 4.0
 """Errors come from ten batches, so by Student's t noise passes this in about 1 cell of 300."""
 SOLVED_FORMALITIES, SIMULATED_FORMALITIES = np.arange(41) / 40, np.arange(11) / 10
-KEPT_MARKETS = 16
 
 Cell = tuple[int, int]
 """(row, column): the places in LOG_KAPPAS and PSI_SIGMAS."""
@@ -56,31 +58,34 @@ class Effort(NamedTuple):
 class Layer:
     """One method's map, filled patch by patch. Cells are NaN until they are known."""
 
-    def __init__(self, stride: int = 1) -> None:
-        self.stride = stride
-        self.nearest: Counts = (np.arange(SIDE) + stride // 2) // stride * stride
-        """For each row or column, the nearest one that is computed."""
+    def __init__(self) -> None:
         self._numbers = np.full((2, SIDE, SIDE, len(QUANTITIES)), np.nan)
-        self._done = np.zeros((SIDE, SIDE))
+        self.done = np.zeros((SIDE, SIDE), dtype=bool)
 
     def add(self, patches: Iterable[Patch]) -> None:
         for patch in patches:
             rows, columns = zip(*patch.cells, strict=True)
             self._numbers[:, rows, columns] = patch.values, patch.errors
-            self._done[rows, columns] = 1
-
-    @property
-    def complete(self) -> bool:
-        return bool(self.spread_out(self._done).all())
+            self.done[rows, columns] = True
 
     def values(self, name: str) -> Floats:
-        return self.spread_out(self._numbers[0, :, :, QUANTITIES.index(name)])
+        return self._numbers[0, :, :, QUANTITIES.index(name)]
 
     def errors(self, name: str) -> Floats:
-        return self.spread_out(self._numbers[1, :, :, QUANTITIES.index(name)])
+        return self._numbers[1, :, :, QUANTITIES.index(name)]
 
-    def spread_out(self, grid: Floats) -> Floats:
-        return grid[np.ix_(self.nearest, self.nearest)]
+
+def stand_ins(done: NDArray[np.bool_]) -> Counts:
+    """For each cell, the flat index of the done cell that is drawn in its place, or -1.
+
+    That is its nearest cell on the finest lattice where that one is done.
+    """
+    found = np.full((SIDE, SIDE), -1)
+    for stride in LATTICES:
+        line = (np.arange(SIDE) + stride // 2) // stride * stride
+        nearest = SIDE * line[:, None] + line
+        found = np.where(done.ravel()[nearest], nearest, found)
+    return found
 
 
 class Gap(NamedTuple):
@@ -93,9 +98,8 @@ class Gap(NamedTuple):
 
 def gap(equation: Layer, simulated: Layer, name: str) -> Gap:
     """Compare the two maps at the cells that both have computed."""
-    shared = max(equation, simulated, key=lambda layer: layer.stride).spread_out
-    values, errors = shared(simulated.values(name)), shared(simulated.errors(name))
-    excess = shared(equation.values(name)) - values
+    values, errors = simulated.values(name), simulated.errors(name)
+    excess = equation.values(name) - values
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         share, error = np.where(excess == 0, 0, excess / values), errors / values
     # A few trades that happen to be alike give an error of 0, which proves nothing.
@@ -116,6 +120,12 @@ def market_at(market: Market, cell: Cell) -> Market:
 def place(market: Market) -> tuple[float, float]:
     """(ψσ, log₁₀ κ), which may lie off the map."""
     return market.psi * market.sigma, math.log10(market.kappa) if market.kappa else -math.inf
+
+
+def nearest_place(market: Market) -> tuple[float, float]:
+    """`place`, moved to the map's edge if it lies beyond."""
+    psi_sigma, log_kappa = place(market)
+    return min(psi_sigma, float(PSI_SIGMAS[-1])), max(log_kappa, float(LOG_KAPPAS[0]))
 
 
 def nearest_cell(psi_sigma: float, log_kappa: float) -> Cell:
@@ -150,16 +160,21 @@ def solved_map_tasks(market: Market) -> list[Callable[[], Patch]]:
     return [partial(_solved_row, market, row) for row in range(SIDE)]
 
 
-def simulated_map_tasks(market: Market) -> list[Callable[[], Patch]]:
+def simulated_map_tasks(market: Market) -> dict[Cell, Callable[[], Patch]]:
+    """There are none unless the market `can_simulate`."""
+    if not can_simulate(market):
+        return {}
     market, (stride, lifetimes) = background(market), map_effort(market)
-    return [partial(_simulated_cells, market, chunk, lifetimes) for chunk in chunks(stride)]
+    return {cell: partial(_simulated_cell, market, cell, lifetimes) for cell in cells(stride)}
 
 
-def chunks(stride: int) -> list[tuple[Cell, ...]]:
-    """The cells of a map that is costly to fill, a task's worth at a time."""
-    cells = [(row, column) for row in range(0, SIDE, stride) for column in range(0, SIDE, stride)]
-    step = 5 if stride == 1 else 1
-    return [tuple(cells[first : first + step]) for first in range(0, len(cells), step)]
+def cells(stride: int = 1) -> list[Cell]:
+    return [(row, column) for row in range(0, SIDE, stride) for column in range(0, SIDE, stride)]
+
+
+def coarsest(cell: Cell) -> int:
+    """The stride of the first of LATTICES that holds the cell."""
+    return next(stride for stride in LATTICES if cell[0] % stride == cell[1] % stride == 0)
 
 
 class Point(NamedTuple):
@@ -193,19 +208,16 @@ def _lifetimes(market: Market, events: float) -> float:
     return float(np.clip(math.floor(affordable), *LIFETIMES_RANGE))
 
 
-@lru_cache(maxsize=KEPT_MARKETS * SIDE)
 def _solved_row(market: Market, row: int) -> Patch:
     cells = tuple((row, column) for column in range(SIDE))
     return patch_of(cells, [solved(market_at(market, cell), "gas") for cell in cells])
 
 
-@lru_cache(maxsize=KEPT_MARKETS * SIDE * SIDE // 4)
-def _simulated_cells(market: Market, cells: tuple[Cell, ...], lifetimes: float) -> Patch:
+def _simulated_cell(market: Market, cell: Cell, lifetimes: float) -> Patch:
     run = partial(measure.sample, burn_in=BURN_IN, lifetimes=lifetimes)
-    return patch_of(cells, [run(market_at(market, at), rng=at[0] * SIDE + at[1]) for at in cells])
+    return patch_of((cell,), [run(market_at(market, cell), rng=cell[0] * SIDE + cell[1])])
 
 
-@lru_cache(maxsize=KEPT_MARKETS * 75)
 def _cut_point(market: Market, point: Point) -> Measurement | None:
     if point.formality is None:
         market, seed = measure.as_order_book(market) or market, 0

@@ -5,7 +5,9 @@ They fill layers like those of `continuum`, so one simulated layer judges both e
 """
 
 from collections.abc import Callable
-from functools import lru_cache, partial
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +15,40 @@ from engine.arrays import Floats
 from engine.market import Market
 from engine.presets import with_formality
 from engine.studies import continuum, measure
-from engine.studies.continuum import KEPT_MARKETS, SIDE, STRIDES, Cell, Layer, Patch, Point
+from engine.studies.continuum import STRIDES, Cell, Layer, Patch, Point
 from engine.studies.measure import Measurement
 
 MOST_BINS = (120, 300)
 """For each stride but the last. Either map then costs about as much as the simulated one."""
+NOISE_BINS = 100
+"""The noise costs the cube of the bins, and that of a side's total hardly depends on them."""
+
+
+class Errors(NamedTuple):
+    """Of |equation / simulation − 1|."""
+
+    median: float
+    worst: float
+
+
+class Score(NamedTuple):
+    gas: Errors
+    survival: Errors
+    noise: float
+    """The simulation's median standard error, as a share of its value."""
+    points: int
+
+
+def score(gas: Layer, survival: Layer, simulated: Layer, name: str) -> Score | None:
+    """Both equations' errors over the same cells: those that all three layers hold, and where the
+    simulation can tell its value from 0. None if there is no such cell."""
+    gaps = [continuum.gap(layer, simulated, name) for layer in (gas, survival)]
+    sizes, noise = np.abs([gap.share for gap in gaps]), np.abs(gaps[0].error)
+    judged = np.isfinite(sizes).all(axis=0) & (noise < 1 / continuum.STANDARD_ERRORS)
+    if not judged.any():
+        return None
+    first, second = (Errors(float(np.median(one)), float(one.max())) for one in sizes[:, judged])
+    return Score(first, second, float(np.median(noise[judged])), int(judged.sum()))
 
 
 def stride(market: Market) -> int:
@@ -25,12 +56,12 @@ def stride(market: Market) -> int:
     return STRIDES[sum(market.bins > most for most in MOST_BINS)]
 
 
-def survival_map_tasks(market: Market) -> list[Callable[[], Patch]]:
+def survival_map_tasks(market: Market) -> dict[Cell, Callable[[], Patch]]:
     """They raise InputError if the market has too many bins or no stationary state."""
     return _tasks(market, _survival)
 
 
-def noise_map_tasks(market: Market) -> list[Callable[[], Patch]]:
+def noise_map_tasks(market: Market) -> dict[Cell, Callable[[], Patch]]:
     """The gas equation's layer with "depth_sd" filled in. They raise as the survival map's do."""
     return _tasks(market, _noise)
 
@@ -50,26 +81,21 @@ def relative_noise(deviations: Layer, depths: Layer) -> Floats:
     For the simulation, give its layer twice. For theory, give the noise map and the survival map:
     where the gas equation's depth is far off, its standard deviation is still close.
     """
-    coarser = max(deviations, depths, key=lambda layer: layer.stride)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return coarser.spread_out(deviations.values("depth_sd") / depths.values("depth"))
+        return deviations.values("depth_sd") / depths.values("depth")
 
 
 def _tasks(
     market: Market, solve: Callable[[Market], Measurement | None]
-) -> list[Callable[[], Patch]]:
+) -> dict[Cell, Callable[[], Patch]]:
     market = continuum.background(market)
-    return [partial(_cells, market, chunk, solve) for chunk in continuum.chunks(stride(market))]
+    return {cell: partial(_cell, market, cell, solve) for cell in continuum.cells(stride(market))}
 
 
-@lru_cache(maxsize=2 * KEPT_MARKETS * SIDE * SIDE // 4)
-def _cells(
-    market: Market, cells: tuple[Cell, ...], solve: Callable[[Market], Measurement | None]
-) -> Patch:
-    return continuum.patch_of(cells, [solve(continuum.market_at(market, cell)) for cell in cells])
+def _cell(market: Market, cell: Cell, solve: Callable[[Market], Measurement | None]) -> Patch:
+    return continuum.patch_of((cell,), [solve(continuum.market_at(market, cell))])
 
 
-@lru_cache(maxsize=KEPT_MARKETS * 21)
 def _cut_point(market: Market, formality: float) -> Measurement | None:
     return _survival(with_formality(market, formality))
 
@@ -80,6 +106,6 @@ def _survival(market: Market) -> Measurement | None:
 
 def _noise(market: Market) -> Measurement | None:
     try:
-        return measure.solve_with_noise(market)
+        return measure.solve_with_noise(replace(market, bins=min(market.bins, NOISE_BINS)))
     except ArithmeticError:
         return None
