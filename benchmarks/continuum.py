@@ -1,106 +1,100 @@
-"""Times the Continuum page's two 25 × 25 maps, and how long the page stalls the event loop.
+"""Times the Continuum page, and what its viewers cost the server and the live streams.
 
-Run it with `python -m benchmarks.continuum`. The page is the real one, on a document with no
-browser, whose changes are serialised as the server would. Kernels are compiled and modules
-imported beforehand; no result or figure is cached for the first viewer.
+Run it with `python -m benchmarks.continuum`, on Linux. The viewers speak the page's protocol over
+real sockets, with no browser, and ask for every figure. A time runs from the turn to the page until
+the numbers have arrived. Kernels are loaded beforehand; no result or figure is.
 """
 
 import asyncio
-import gc
-import sys
+import os
 import time
-from collections.abc import Callable
-from typing import Any
+from pathlib import Path
 
 import numpy as np
-from bokeh.document import Document
-from bokeh.document.events import DocumentPatchedEvent
-from bokeh.protocol import Protocol
 
-from dashboard.pages import continuum as page
-from dashboard.core.scenario import OPENING_MARKET
-from dashboard.core.session import Session
-from dashboard.shell import SWITCH_SECONDS
-from dashboard.core.viewer import Viewer
-from engine import Market
-from engine.studies import continuum, measure
+from dashboard.pages.continuum.plots import KINDS
+from tests.browser.harness import Server
+from tests.socket_client import Client
 
-TARGETS = {"equation map": 2.0, "simulated map": 15.0}
-TICK_SECONDS, PATIENCE_SECONDS = 0.005, 300
+SERVE = ["-m", "dashboard.cli", "serve"]
+VIEWERS, WATCH_SECONDS = 10, 6.0
 
 
-class Offline:
-    """Stands in for a session's context, and so for the browser."""
-
-    def __init__(self) -> None:
-        self.document = Document()
-        self.sources: dict[str, Any] = {}
-        self.longest_change = 0.0
-        self.document.on_change(self._serialise)
-
-    async def with_locked_document(self, change: Callable[[Document], Any]) -> None:
-        start = time.thread_time()
-        await change(self.document)
-        self.longest_change = max(self.longest_change, time.thread_time() - start)
-
-    def shows(self, name: str, column: str) -> bool:
-        """Whether a source is on the page, and has all its values."""
-        if name not in self.sources and (found := self.document.get_model_by_name(name)):
-            self.sources[name] = found
-        values = self.sources[name].data.get(column, []) if name in self.sources else []
-        return len(values) > 0 and bool(np.isfinite(values).all())
-
-    def _serialise(self, event: Any) -> None:
-        if isinstance(event, DocumentPatchedEvent):
-            Protocol().create("PATCH-DOC", [event]).content_json  # noqa: B018
+def cpu_seconds(server: Server) -> float:
+    fields = Path(f"/proc/{server.process.pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-async def open_page() -> dict[str, float]:
-    context = Offline()
-    session = Session(context.document)
-    session._context = context  # type: ignore[assignment]
-    viewer = Viewer(session)
-    viewer.state.page = "continuum"
-    awaited = {
-        "equation map": ("continuum_equation_cells", "value"),
-        "simulated map": ("continuum_simulation_cells", "value"),
-        "cut": ("continuum_cut_depth_simulation", "y"),
-        "temperatures": ("continuum_temperature_misfit_best", "y"),
+async def turn_to_page(client: Client) -> None:
+    await client.ask("tab.set", {"page": "continuum"})
+    await client.ask("continuum.choose", {"observable": "depth", "cancelled": False, "seen": 0})
+    await client.ask("continuum.figure", "maps")
+
+
+def is_filled(client: Client) -> bool:
+    maps = client.latest.get("continuum.maps", {}).get("maps")
+    return bool(maps) and all((one["source"] >= 0).all() for one in maps.values())
+
+
+async def visit(server: Server) -> dict[str, tuple[float, float]]:
+    """The seconds, and the server's CPU seconds, until each stage of the page."""
+    client = await Client(server.url).open()
+    stages = {
+        "every map filled": lambda: is_filled(client),
+        "cut and temperatures": lambda: "<table" in client.views.get("continuum-fits", ""),
+        "every map sharp": lambda: "<progress" not in client.views["continuum-progress"],
     }
-    start, cpu = time.perf_counter(), time.process_time()
-    seconds, stalls = {}, []
-    opening = session.spawn(session.change(lambda: page.build(viewer).server_doc(context.document)))
-    while len(seconds) < len(awaited):
-        before = time.perf_counter()
-        await asyncio.sleep(TICK_SECONDS)
-        now = time.perf_counter()
-        stalls.append(now - before - TICK_SECONDS)
-        for name, source in awaited.items():
-            if name not in seconds and context.shows(*source):
-                seconds[name] = now - start
-        if now - start > PATIENCE_SECONDS:
-            raise TimeoutError(f"the page showed only {list(seconds)}")
-    await opening
-    viewer.close()
-    return {name: seconds[name] for name in awaited} | {
-        "CPU in all": time.process_time() - cpu,
-        "longest stall": max(stalls),
-        "longest change (CPU)": context.longest_change,
-    }
+    start, cpu, reached = time.perf_counter(), cpu_seconds(server), {}
+    await turn_to_page(client)
+    for name, condition in stages.items():
+        while not condition():
+            await asyncio.sleep(0.01)
+        reached[name] = time.perf_counter() - start, cpu_seconds(server) - cpu
+        for kind in KINDS:
+            await client.ask("continuum.figure", kind)
+    client.close()
+    return reached
+
+
+async def watch(clients: list[Client]) -> tuple[float, float]:
+    """Samples a second for each live viewer, and the 95th percentile of a slider's wait."""
+    start, before = time.perf_counter(), sum(one.counts["samples"] for one in clients[1:])
+    waits: list[float] = []
+    while time.perf_counter() - start < WATCH_SECONDS:
+        waits.append(await clients[0].move(phi=15 + (len(waits) + start) % 2))
+        await asyncio.sleep(0.1)
+    samples = sum(one.counts["samples"] for one in clients[1:]) - before
+    rate = samples / (len(clients) - 1) / (time.perf_counter() - start)
+    return rate, float(np.quantile(waits, 0.95))
+
+
+async def measure(server: Server) -> None:
+    warming = await Client(f"{server.url}?phi=2&bins=10").open()
+    await warming.ask("tab.set", {"page": "continuum"})
+    await warming.ask("continuum.choose", {"observable": "depth", "seen": 0})
+    await warming.until(lambda: is_filled(warming))
+    warming.close()
+    for viewer in ("first viewer", "later viewer"):
+        for name, (seconds, cpu) in (await visit(server)).items():
+            print(f"{viewer}, {name}: {seconds:.2f} s, and {cpu:.2f} s of the server's CPU")
+
+    live = [await Client(server.url).open() for _ in range(VIEWERS)]
+    alone = await watch(live)
+    # Each has a market of its own, so that no result is shared.
+    others = [await Client(f"{server.url}?phi={16 + one}").open() for one in range(VIEWERS)]
+    beside, *_ = await asyncio.gather(watch(live), *map(turn_to_page, others))
+    print(
+        f"{VIEWERS} live viewers while {VIEWERS} others open the page: "
+        f"{beside[0] / alone[0]:.0%} of their samples; a slider's wait, at the 95th percentile, "
+        f"goes from {1000 * alone[1]:.0f} to {1000 * beside[1]:.0f} ms"
+    )
+    for client in (*live, *others):
+        client.close()
 
 
 def main() -> None:
-    sys.setswitchinterval(SWITCH_SECONDS)
-    for model in ("gas", "order-book"):
-        measure.solve(Market(phi=1, bins=10), model)
-        measure.sample(Market(phi=1, bins=10), model, burn_in=0, lifetimes=20, rng=1)
-    gc.freeze()  # As the server does.
-    first, second = asyncio.run(open_page()), asyncio.run(open_page())
-    lifetimes = continuum.map_effort(OPENING_MARKET).lifetimes
-    print(f"The opening market; {lifetimes:g} lifetimes a simulated cell. Seconds after opening.")
-    print(f"{'':22}{'first viewer':>14}{'next viewer':>14}{'target':>8}")
-    for name in first:
-        print(f"{name:22}{first[name]:14.3f}{second[name]:14.3f}{TARGETS.get(name, ''):>8}")
+    with Server(SERVE, path="/") as server:
+        asyncio.run(measure(server))
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ function paintAll(only) {
 
 /** @param {HTMLElement} element */
 async function draw(element) {
-  const kind = /** @type {keyof KINDS} */ (element.dataset.figure);
+  const kind = /** @type {keyof typeof KINDS} */ (element.dataset.figure);
   const [section, prepare] = KINDS[kind];
   const entry = {section, paint: () => {}};
   figures.set(element, entry);

@@ -88,7 +88,7 @@ def _curves() -> list[Any]:
 
 def _profile() -> list[Any]:
     plot = _plot("profile", phrase("price p"), phrase("density n"))
-    plot.xaxis.ticker.desired_num_ticks = 3
+    plot.xaxis.ticker.desired_num_ticks = 4
     for side, colour in SIDE_COLOURS.items():
         _line(plot, f"book_{side}", LIGHT.good, line_width=1.5, line_dash=[4, 3])
         simulated = source(f"simulation_{side}", *_XY)

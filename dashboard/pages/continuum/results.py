@@ -101,7 +101,7 @@ def cut(study: Study) -> dict[str, Any]:
             curves[name].setdefault(method, []).append(row)
         for formality, books in profiles.items():
             if point.formality in (formality, None) and method in ("gas", "simulation", "book"):
-                books[method] = list(np.float32(result.book / market.bin_width))
+                books[method] = list((result.book / market.bin_width).astype(np.float32))
     arrived = np.cumsum(sum(side.mass for side in sides(market))) / 2
     first, last = market.prices[np.searchsorted(arrived, [TAIL, 1 - TAIL])]
     span = first - market.bin_width, last + market.bin_width

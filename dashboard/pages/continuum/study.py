@@ -1,13 +1,14 @@
 """Everything that the page works out about one market, done once for all who look at it."""
 
 import asyncio
+import random
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 from dashboard.core import requests
 from dashboard.core.jobs import WORKERS, Jobs
-from engine import Market
+from engine import Market, with_formality
 from engine.phrases import Phrase
 from engine.studies import continuum, theory_maps
 from engine.studies.continuum import Layer, Point
@@ -93,8 +94,14 @@ def _plan(market: Market) -> list[Task]:
         "noise": theory_maps.noise_map_tasks(market),
     }
     plan = [Task("gas", None, work) for work in continuum.solved_map_tasks(market)]
+    # In no order, so that the errors measured so far stand for the whole map.
+    shuffled = random.Random(0).sample(continuum.cells(), continuum.SIDE**2)
+    strides = {cell: continuum.coarsest(cell) for cell in shuffled}
+    for end in (0, 1):  # Most viewers' markets are at an end of the dial.
+        at = continuum.nearest_cell(*continuum.place(with_formality(market, end)))
+        strides[at] = continuum.LATTICES[1]
     for stride in continuum.LATTICES:
-        cells = [cell for cell in continuum.cells() if continuum.coarsest(cell) == stride]
+        cells = [cell for cell in shuffled if strides[cell] == stride]
         plan += [
             Task(name, at, slow[name][at]) for at in cells for name in slow if at in slow[name]
         ]

@@ -24,6 +24,7 @@ class View(Page):
         self._observable: str | None = None
         self._cancelled, self._seen = False, 0
         self._following: asyncio.Task[None] | None = None
+        viewer.state.param.watch(self._follow_market, "scenario")
 
     def enter(self) -> None:
         self._stop()
@@ -64,6 +65,11 @@ class View(Page):
     @property
     def _market(self) -> Market:
         return self.viewer.state.scenario.market
+
+    def _follow_market(self, _: object) -> None:
+        if self._following:
+            self.leave()
+            self.enter()
 
     def _stop(self) -> None:
         if self._following:

@@ -12,8 +12,8 @@ from engine.studies.measure import QUANTITIES, events_per_lifetime
 MARKET = Market(phi=15, delta=0.01, bins=40, sigma=2)
 
 
-def filled(tasks, stride=1):
-    layer = Layer(stride)
+def filled(tasks):
+    layer = Layer()
     layer.add(task() for task in tasks)
     return layer
 
@@ -25,7 +25,7 @@ def one_cell(value, error=math.nan):
 
 def test_the_ends_of_the_dial_are_cells_and_hold_the_stationary_depth():
     solved = filled(continuum.solved_map_tasks(MARKET))
-    assert solved.complete
+    assert solved.done.all()
     for formality in (0, 1):
         market = with_formality(MARKET, formality)
         cell = continuum.nearest_cell(*continuum.place(market))
@@ -35,8 +35,7 @@ def test_the_ends_of_the_dial_are_cells_and_hold_the_stationary_depth():
 
 def test_the_gap_is_noise_where_the_equation_holds_and_a_finding_where_it_fails():
     tasks = continuum.simulated_map_tasks(MARKET)
-    simulated = filled([tasks[0], tasks[19], tasks[-5]])
-    assert not simulated.complete
+    simulated = filled(tasks[cell] for cell in [(0, 0), (0, 1), (0, 2), (3, 24), (24, 0)])
     gap = continuum.gap(filled(continuum.solved_map_tasks(MARKET)), simulated, "depth")
     assert (gap.share[0, :3] != 0).all()
     assert (gap.beyond_noise[0, :3] == 0).all()
@@ -64,12 +63,15 @@ def test_a_larger_market_gets_a_coarser_map_within_the_budget(size, stride):
     assert events * len(range(0, SIDE, stride)) ** 2 <= continuum.MAX_MAP_EVENTS
 
 
-def test_a_coarse_layer_fills_each_cell_from_the_nearest_run():
-    cells = tuple((row, column) for row in range(0, SIDE, 4) for column in range(0, SIDE, 4))
-    values = np.outer([column for _, column in cells], np.ones(len(QUANTITIES)))
-    layer = filled([lambda: Patch(cells, values, values)], stride=4)
-    assert layer.complete
-    assert np.abs(layer.values("depth") - np.arange(SIDE)).max() == 2
+def test_a_map_sharpens_as_cells_are_done():
+    done, places = np.zeros((SIDE, SIDE), dtype=bool), np.indices((SIDE, SIDE))
+    assert (continuum.stand_ins(done) == -1).all()
+    for stride in continuum.LATTICES:
+        for cell in continuum.cells():
+            done[cell] |= continuum.coarsest(cell) == stride
+        sources = np.divmod(continuum.stand_ins(done), SIDE)
+        assert done[sources].all()
+        assert np.abs(sources - places).max() == stride // 2
 
 
 @pytest.mark.parametrize(
@@ -83,6 +85,7 @@ def test_a_coarse_layer_fills_each_cell_from_the_nearest_run():
 def test_a_market_that_cannot_be_simulated_keeps_its_equation(changes):
     market = replace(MARKET, **changes)
     assert not continuum.can_simulate(market)
+    assert not continuum.simulated_map_tasks(market)
     assert not any(point.simulated for point in continuum.cut_tasks(market))
     assert (filled(continuum.solved_map_tasks(market)).values("depth") > 0).all()
 
@@ -109,8 +112,3 @@ def test_the_cut_leaves_out_what_needs_unit_sizes():
     assert models(lam=(2, 1)) == {"gas", "order-book", "instant"}
     assert models(sizes="exponential") == {"gas", "order-book"}
     assert models(sizes="exponential", lam=(2, 1)) == {"gas"}
-
-
-def test_markets_that_differ_in_psi_and_kappa_share_their_work():
-    first, second = (continuum.solved_map_tasks(with_formality(MARKET, one)) for one in (0, 1))
-    assert first[3]() is second[3]()

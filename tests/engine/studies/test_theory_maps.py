@@ -7,12 +7,12 @@ import pytest
 from engine import Market, fluctuations, stationary, with_formality
 from engine.errors import InputError
 from engine.studies import continuum, measure, theory_maps
-from engine.studies.continuum import SIDE, Layer, Patch, Point
+from engine.studies.continuum import Layer, Patch, Point
 from engine.studies.measure import QUANTITIES
 
 MARKET = Market(phi=15, delta=0.01, bins=40, sigma=2)
-CORNERS = (0, 19, -5)
-"""Tasks that hold a bazaar, strict selection among slow meetings, and blind fast meetings."""
+CORNERS = [(row, first + step) for row, first in ((0, 0), (3, 20), (24, 0)) for step in range(5)]
+"""A bazaar, strict selection among slow meetings, and blind fast meetings."""
 
 
 def filled(tasks, chosen=CORNERS):
@@ -44,20 +44,29 @@ def test_one_simulation_judges_both_equations_and_the_noise():
 def test_a_finer_lattice_gets_a_coarser_map(bins, stride):
     market = replace(MARKET, bins=bins)
     assert theory_maps.stride(market) == stride
-    assert theory_maps.survival_map_tasks(market)[1]().cells[0] == (0, 5 if stride == 1 else stride)
+    assert list(theory_maps.survival_map_tasks(market))[1] == (0, stride)
 
 
-@pytest.mark.parametrize("strides", [(1, 4), (4, 1), (2, 4)])
-def test_layers_of_unlike_stride_are_compared_at_the_same_cells(strides):
-    layers = [Layer(stride) for stride in strides]
-    for layer in layers:
-        for cells in continuum.chunks(layer.stride):
-            values = np.outer(
-                [1 + SIDE * row + column for row, column in cells], [1.0] * len(QUANTITIES)
-            )
-            layer.add([Patch(cells, values, values)])
-    assert (continuum.gap(*layers, "depth").share == 0).all()
-    assert (theory_maps.relative_noise(*layers) == 1).all()
+def test_the_score_judges_both_equations_at_the_same_measured_cells():
+    def layer(values, errors=1.0):
+        made, ones = Layer(), np.ones(len(QUANTITIES))
+        cells = tuple((0, column) for column in range(len(values)))
+        made.add([Patch(cells, np.outer(values, ones), errors * np.outer(np.sign(values), ones))])
+        return made
+
+    # The fourth value is within noise of 0, and the survival map lacks the fifth.
+    simulated, gas = layer([100, 100, 100, 2, 100]), layer([110, 50, 300, 90, 900])
+    score = theory_maps.score(gas, layer([101, 98, 95, 90]), simulated, "depth")
+    assert (*score.gas, *score.survival, *score[2:]) == pytest.approx((0.5, 2, 0.02, 0.05, 0.01, 3))
+    assert theory_maps.score(gas, Layer(), simulated, "depth") is None
+
+
+@pytest.mark.parametrize("cell", [(3, 0), (3, 24), (21, 20), (24, 0)])
+def test_the_noise_of_a_total_needs_no_more_bins_than_the_map_takes(cell):
+    market = replace(MARKET, bins=200)
+    mapped = filled(theory_maps.noise_map_tasks(replace(market, bins=120)), [cell])
+    exact = fluctuations(continuum.market_at(market, cell)).total_asks_sd
+    assert mapped.values("depth_sd")[cell] == pytest.approx(exact, rel=0.02)
 
 
 def test_the_cut_has_the_survival_equation():
@@ -66,10 +75,9 @@ def test_the_cut_has_the_survival_equation():
     assert point.values["asks"] == pytest.approx(book.total_asks)
 
 
-@pytest.mark.parametrize("tasks", [theory_maps.survival_map_tasks, theory_maps.noise_map_tasks])
-def test_too_many_bins_are_named(tasks):
+def test_too_many_bins_are_named():
     with pytest.raises(InputError, match="bins must be at most"):
-        tasks(replace(MARKET, bins=5000))[0]()
+        theory_maps.survival_map_tasks(replace(MARKET, bins=5000))[0, 0]()
 
 
 def test_the_survival_equation_s_trades_are_the_simulation_s_where_the_gas_fails():
