@@ -49,8 +49,11 @@ export function rewriteTicks(formatter, rewrite) {
 
 /**
  * At every paint, each line and label asks the page's CSS whether it is overridden, which makes the
- * browser work out its styles again. We override nothing that way.
+ * browser work out its styles again. We override nothing that way. Each plot also asks for the
+ * page's font size, though all our sizes are in pixels.
  */
 export function skipCssLookups() {
   bokeh().require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";
+  const {PlotView} = bokeh().require("models/plots/plot_canvas");
+  Object.defineProperty(PlotView.prototype, "base_font_size", {get: () => 13, configurable: true});
 }

@@ -21,7 +21,7 @@ from engine.phrases import Phrase, phrase
 
 SIDES = ("ask", "bid")
 MAIN = ("formality", "phi", "delta", "kappa", "psi", "lam")
-SPEEDS = (1, 5, 20, 50, 100, 200, 500, 2000, 10000)
+SPEEDS = (0.05, 0.2, 1, 5, 20, 50, 100, 200, 500, 2000, 10000)
 
 _PHI = {"bounds": RANGES["phi"], "softbounds": (0.1, 1000), "symbol": "φ", "log": True}
 _DELTA = {"bounds": RANGES["delta"], "softbounds": (0.001, 1), "symbol": "Δ", "log": True}
@@ -105,7 +105,7 @@ class Controls(param.Parameterized):
         step=0.1,
         log=True,
     )
-    speed = param.Number(None, label=phrase("Speed"), bounds=(1, 1e4))
+    speed = param.Number(None, label=phrase("Speed"), bounds=(0.05, 1e4))
     overlays = _menu(
         phrase("Compare with"),
         {

@@ -4,16 +4,20 @@ tests/dashboard/core/test_internals.py fails when a library changes under one of
 """
 
 import base64
+import contextlib
 import gc
 import json
 import zlib
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from bokeh.application.handlers import CodeHandler
 from bokeh.document import Document
+from tornado.iostream import StreamClosedError
 from tornado.web import RequestHandler
 
 _PACKED_PAYLOAD = "__bk__zlib_"
+_TEXT, _BINARY = 0x81, 0x82
 
 
 def requests_in_progress() -> list[RequestHandler]:
@@ -44,6 +48,36 @@ def token_fits(token: str, limit: int) -> bool:
 
 def _decoded(text: str) -> bytes:
     return base64.urlsafe_b64decode(text + "==")
+
+
+def patch_parts(model: str, attribute: str) -> bytes:
+    """The frames of a Bokeh message that sets an attribute to the bytes that follow them."""
+    header = {"msgid": "ours", "msgtype": "PATCH-DOC", "num_buffers": 1}
+    new = {"type": "bytes", "data": {"id": "ours"}}
+    event = {"kind": "ModelChanged", "model": {"id": model}, "attr": attribute, "new": new}
+    parts: Any = header, {}, {"events": [event]}, {"id": "ours"}
+    return b"".join(_frame(_TEXT, json.dumps(part).encode()) for part in parts)
+
+
+async def write_patch(context: Any, parts: bytes, value: bytes) -> None:
+    """Send `patch_parts` and their value in one write, and wait until the socket has taken it.
+
+    Setting the attribute would take five writes, each of which gives up the GIL, and several
+    times the work. A room of 200 players needs over 1,000 messages a second.
+    """
+    for connection in list(context.session._subscribed_connections):
+        socket = connection._socket
+        with await socket.write_lock.acquire(), contextlib.suppress(StreamClosedError):
+            if socket.ws_connection and not socket.ws_connection.is_closing():
+                await socket.ws_connection.stream.write(parts + _frame(_BINARY, value))
+
+
+def _frame(kind: int, data: bytes) -> bytes:
+    """A whole websocket message from a server, as in section 5.2 of RFC 6455."""
+    if len(data) < 126:
+        return bytes([kind, len(data)]) + data
+    mark, width = (126, 2) if len(data) < 2**16 else (127, 8)
+    return bytes([kind, mark]) + len(data).to_bytes(width, "big") + data
 
 
 class EventLoopHandler(CodeHandler):

@@ -58,6 +58,8 @@ def restore(state: State, query: str) -> list[Phrase]:
         texts = _texts(query)
     except InputError as error:
         texts, problems = {}, [error.phrase]
+    if texts.get("room"):
+        texts.setdefault("page", "game")
     for key, text in scenarios.in_setting_order(texts):
         try:
             _restore_key(state, key, text)

@@ -10,7 +10,7 @@ from bokeh.core.properties import Bytes, Nullable, String
 from bokeh.document import Document
 from bokeh.model import DataModel
 
-from dashboard.core import wire
+from dashboard.core import internals, wire
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +32,10 @@ class Session:
     def __init__(self, document: Document) -> None:
         self.closed = False
         self._context = document.session_context
+        self.client: str = getattr(getattr(self._context, "request", None), "remote_ip", "") or ""
+        """The caller's IP address."""
         self._channel: Any = Channel(name="channel")
+        self._patch = internals.patch_parts(self._channel.id, "messages")
         self._outbox: dict[Hashable, tuple[str, Any]] = {}
         self._writing = False
         self._tasks: set[asyncio.Task[Any]] = set()
@@ -91,16 +94,13 @@ class Session:
             task.cancel()
 
     async def _write_all(self) -> None:
-        async def write(_: Document) -> None:
-            waiting, self._outbox = self._outbox.values(), {}
-            messages = [(kind, one() if callable(one) else one) for kind, one in waiting]
-            # Bokeh drops a value equal to the last one, hence the serial number.
-            self._channel.messages = wire.encode([next(self._serials), messages])
-
         try:
             while self._outbox and self._context is not None:
-                # This returns once the socket has taken the bytes.
-                await self._context.with_locked_document(write)
+                waiting, self._outbox = self._outbox.values(), {}
+                messages = [(kind, one() if callable(one) else one) for kind, one in waiting]
+                # Bokeh drops a value equal to the last one, hence the serial number.
+                value = wire.encode([next(self._serials), messages])
+                await internals.write_patch(self._context, self._patch, value)
         finally:
             self._writing = False
 

@@ -47,10 +47,11 @@ class Server:
         self.url = self.origin + path
         command = command or PANEL_SERVE
         self._log = tempfile.TemporaryFile("a+", encoding="utf-8")  # noqa: SIM115
+        self._data = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         self.process = subprocess.Popen(
             [sys.executable, *command, "--port", str(self.port)],
             cwd=ROOT,
-            env=os.environ | (environment or {}),
+            env=os.environ | {"MARKET_CONTINUUM_DATA": self._data.name} | (environment or {}),
             stdout=self._log,
             stderr=subprocess.STDOUT,
         )
@@ -81,6 +82,7 @@ class Server:
             with contextlib.suppress(psutil.NoSuchProcess):
                 worker.kill()
         self._log.close()
+        self._data.cleanup()
 
     @property
     def log(self):

@@ -38,7 +38,9 @@ class Tab:
         return dict(parse_qsl(urlsplit(self.page.url).query))
 
     def until(self, condition):
-        self.page.wait_for_function(condition, polling=50)
+        """An expression or a function. One that throws, as on a plot not yet made, is false."""
+        tried = f"const found = ({condition}); return found instanceof Function ? found() : found"
+        self.page.wait_for_function(f"() => {{ try {{ {tried} }} catch {{}} }}", polling=50)
 
     def play_until(self, time):
         clock = "document.getElementById('time')?.textContent.replace(',', '.')"

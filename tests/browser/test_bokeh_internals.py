@@ -48,7 +48,8 @@ CLAIMS = {
         ours.skipCssLookups();
         const before = line.get_line_color();
         VisualProperties.prototype._get_css_value = () => "peru";
-        return before !== "peru" && line.get_line_color() === "peru" """,
+        const size = Bokeh.index.find_one(plot).base_font_size;
+        return size === 13 && before !== "peru" && line.get_line_color() === "peru" """,
 }
 
 

@@ -14,8 +14,12 @@ const root = document.documentElement;
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
 const isDark = () => (state.theme === "auto" ? systemIsDark.matches : state.theme === "dark");
 
-/** @param {any} opening what shell.py wrote into the page @param {(folder: string) => Promise<unknown>} fetchFolder */
-export function start(opening, fetchFolder) {
+/** Await it before importing from a folder that may not be loaded. @type {(folder: string) => Promise<unknown>} */
+export let fetchFolder;
+
+/** @param {any} opening what shell.py wrote into the page @param {typeof fetchFolder} loader */
+export function start(opening, loader) {
+  fetchFolder = loader;
   skipCssLookups();
   useLanguage(opening.language);
   follow(opening.state, notifyRefusal);
@@ -37,7 +41,7 @@ export function start(opening, fetchFolder) {
   followAddress();
   followShareNotes();
   followTheme(opening.palettes);
-  followPage(opening, fetchFolder);
+  followPage(opening);
   connect();
 }
 
@@ -61,8 +65,8 @@ function followTheme(palettes) {
   });
 }
 
-/** A page's script is its folder's page.js. @param {any} opening @param {(folder: string) => Promise<unknown>} fetchFolder */
-function followPage(opening, fetchFolder) {
+/** A page's script is its folder's page.js. @param {any} opening */
+function followPage(opening) {
   const started = new Set();
   const startScript = async (/** @type {string} */ folder) => {
     if (started.has(folder) || !opening.modules.includes(`${folder}/page.js`)) return;
