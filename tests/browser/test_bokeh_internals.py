@@ -41,7 +41,7 @@ CLAIMS = {
     "rewriteTicks": """
         const axis = plot.below[0];
         ours.rewriteTicks(axis.formatter, (label) => `${label}!`);
-        return axis.formatter.format([1], Bokeh.index.find_one(axis))[0] === "1!" """,
+        return axis.formatter.format_graphics([1], {loc: 0})[0].text === "1!" """,
     "skipCssLookups": """
         const {VisualProperties} = Bokeh.require("core/visuals/visual");
         const line = Bokeh.index.find_one(plot).visuals.outline_line;
