@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.data.events import Events
-from engine.data.formats import dispatch, markets
+from engine.data.formats import dispatch, parting
 from engine.data.formats.table import Table
 from engine.data.options import EVENTS, ROLES, VALUES, Choice, choices_of, ignoring, quoted
 from engine.data.reading.clocks import DATE, NUMBER
@@ -53,7 +53,7 @@ class Layout:
             for role in ROLES
             if role not in (use, "market")
         ]
-        for choice in [markets.as_market(header)] * (use != "market") + [ignoring(header)] * bool(
+        for choice in [parting.as_market(header)] * (use != "market") + [ignoring(header)] * bool(
             use
         ):
             choices.append(
@@ -166,7 +166,7 @@ def first_rows(table: Table, events: Events, unit: str, start: float | None) -> 
 def decisions(table: Table, layout: Layout, names: tuple[str, ...]) -> dict[str, Decision]:
     kind = phrase("Kind: {format}.", format=VALUES["format"][table.format])
     plain_formats = [name for name in ("adverts", "events", "snapshots") if name != table.format]
-    parting = [
+    used = [
         header for header, use in zip(layout.headers, layout.uses, strict=True) if use == "market"
     ]
     if len(names) > 1:
@@ -178,7 +178,7 @@ def decisions(table: Table, layout: Layout, names: tuple[str, ...]) -> dict[str,
         )
     else:
         text = phrase("One market.")
-    others = [*map(ignoring, parting), *map(markets.as_market, layout.unused[:12])]
+    others = [*map(ignoring, used), *map(parting.as_market, layout.unused[:12])]
     numbers = {
         None: phrase("Numbers are whole."),
         "point": phrase("Numbers have a decimal point."),

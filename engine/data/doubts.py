@@ -5,7 +5,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.data.calibration import Orders
 from engine.data.events import AMEND, ASK, BID, CANCEL, TRADE, Events
-from engine.data.formats import markets
+from engine.data.formats import parting
 from engine.data.formats.table import Table
 from engine.data.ledger import OPEN, Ledger
 from engine.data.options import Choice, Question, choices_of
@@ -28,7 +28,7 @@ def _doubt(table: Table, text: str) -> None:
         )
         return
     spare = [column.header for column in table.spare().values()][:8]
-    choices: list[Choice] = [*map(markets.as_market, spare), *choices_of("doubts", "accept")]
+    choices: list[Choice] = [*map(parting.as_market, spare), *choices_of("doubts", "accept")]
     question = phrase(
         "{doubt} If a column tells markets apart, name it in the option markets. To measure the "
         "file as it is, set the option doubts to accept",

@@ -1,13 +1,16 @@
 """Adverts: one row an order. Other tables look like them, and are told apart here."""
 
+import itertools
+
 import numpy as np
 
-from engine.data.events import ASK, BID, IGNORED, NO_ORDER, Events, mixed
-from engine.data.formats import event_log, layout, markets, sequence, sides, snapshots, states
+from engine.data.events import ASK, BID, IGNORED, NO_ORDER, Events, Flags, mixed
+from engine.data.formats import event_log, layout, markets, sequence, sides, snapshots, states, tape
 from engine.data.formats.table import FEW_ROWS, Table
 from engine.data.formats.vocabulary import plain
 from engine.data.options import Question, choices_of
 from engine.data.reading.dates import DAY
+from engine.data.reading.names import read_names
 from engine.data.reading.numbers import BAD, EMPTY
 from engine.phrases import phrase
 
@@ -32,7 +35,9 @@ def read(table: Table, named_orders: bool = False) -> Events:
     markets.part_by_evidence(table, events, is_log=False)
     _forgive_sizes(table, events)
     keep = event_log.usable(table, events, is_log=False)
+    _drop_second_copy(table, events, keep)
     if not table.options.format:
+        _refuse_tape(table)
         _refuse_levels(table, events[keep])
     states.ask_about_states(table, is_log=False)
     if table.options.format != "adverts" and not named_orders:
@@ -69,6 +74,34 @@ def _forgive_sizes(table: Table, events: Events) -> None:
         text = phrase("Where {fault}, the advert counts as having no size.", fault=fault)
         table.record.assume(text)
         spellings[bad] = EMPTY
+
+
+def _drop_second_copy(table: Table, events: Events, keep: Flags) -> None:
+    rows = np.flatnonzero(keep)
+    key = mixed(events.time, events.price, events.size, events.side, events.market)[rows]
+    half = rows.size // 2
+    if half >= 20 and np.array_equal(key[:half], key[half:]) and np.unique(key).size > half / 2:
+        table.record.skip(phrase("the table is in the file twice"), events.row[rows[half:]])
+        keep[rows[half:]] = False
+
+
+def _refuse_tape(table: Table) -> None:
+    """Two columns of numbers from one sequence, which never share one, name a trade's orders."""
+    named = [
+        read_names(column)
+        for column in list(table.spare().values())[:12]
+        if len(column.sample) >= 30
+        and all(map(str.isdecimal, column.sample))
+        and len(set(column.sample)) > 0.3 * len(column.sample)
+    ]
+    for one, other in itertools.combinations(named, 2):
+        near = np.median(np.abs(one - other.astype(float))) < 0.5 * np.std(one)
+        if near and not np.isin(one, other).any():
+            text = phrase(
+                "{tape}. If its rows are adverts after all, set the option format to adverts",
+                tape=tape.needs_orders().phrase,
+            )
+            raise Question(text, "format", choices_of("format", "adverts"))
 
 
 def _refuse_levels(table: Table, events: Events) -> None:

@@ -70,6 +70,20 @@ def finish(table: Table, events: Events, why_ignored: str = "") -> None:
     events.keep(usable(table, events, True, why_ignored))
     table.release()
     sequence.order_log(table, events)
+    _drop_repeats(table, events)
+
+
+def _drop_repeats(table: Table, events: Events) -> None:
+    """A new order that is written twice running, as when it is sent and then acknowledged."""
+    again = np.flatnonzero(events.order[1:] == events.order[:-1]) + 1
+    again = again[events.event[again] == NEW]
+    for values in (events.event, events.market, events.time, events.side, events.price):
+        again = again[values[again] == values[again - 1]]
+    again = again[~(np.abs(events.size[again] - events.size[again - 1]) > 0)]
+    table.record.skip(phrase("repeats the row before"), events.row[again])
+    keep = np.ones(len(events), bool)
+    keep[again] = False
+    events.keep(keep)
 
 
 def usable(table: Table, events: Events, is_log: bool, why_ignored: str = "") -> Flags:

@@ -38,6 +38,7 @@ def complete(table: Table, events: Events, deals: Counts | None) -> None:
     if (events.counterparty[trades] != NO_ORDER).any():
         _drop_mirrors(table, events, trades)
         return
+    _sizes_as_traded(table, events, trades)
     if table.options.fills == "resting":
         add_takers(table, events)
         return
@@ -59,6 +60,14 @@ def complete(table: Table, events: Events, deals: Counts | None) -> None:
     keep = np.ones(len(events), bool)
     keep[one] = False
     events.keep(keep)
+
+
+def _sizes_as_traded(table: Table, events: Events, fills: Counts) -> None:
+    """No trade is of size 0, so fills that often say 0 give what remains of their order."""
+    if (events.size[fills] == 0).mean() > 0.25:
+        before = OrderIndex(events.market, events.order, np.arange(len(events))).earlier()[fills]
+        events.size[fills] = np.where(before < 0, np.nan, events.size[before] - events.size[fills])
+        table.record.assume(phrase("The size on a fill is what remains of its order."))
 
 
 def _pairs(events: Events, fills: Counts, deals: Counts | None) -> tuple[Counts, Counts]:

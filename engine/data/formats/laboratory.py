@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Counts, Floats
 from engine.data.events import CANCEL, NO_ORDER, TRADE, Events, chained, mixed
-from engine.data.formats import event_log, layout, markets, sides
+from engine.data.formats import event_log, layout, markets, parting, sides
 from engine.data.formats.layout import Roles
 from engine.data.formats.table import Table
 from engine.data.formats.vocabulary import plain
@@ -64,7 +64,7 @@ def read(table: Table) -> Events:
         back = (np.diff(offers.time) < 0) & (np.diff(offers.market) == 0)
         changes = (np.diff(column.codes) != 0) & (np.diff(offers.market) == 0)
         restarts = changes.any() and back[changes].mean() > 0.9
-        named = markets.is_named_as_market(column)
+        named = parting.is_named_as_market(column)
         if column.variety > 1 and (named or restarts):
             markets.part_by(table, offers, place)
     keep = np.flatnonzero(event_log.usable(table, offers, is_log=False))

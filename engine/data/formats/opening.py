@@ -19,7 +19,7 @@ from engine.data.formats import (
     vocabulary,
 )
 from engine.data.formats.layout import Roles
-from engine.data.formats.markets import SHEET
+from engine.data.formats.parting import SHEET
 from engine.data.formats.table import Table
 from engine.data.formats.vocabulary import plain
 from engine.data.options import Choice, Options, Question, quoted

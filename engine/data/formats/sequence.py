@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Counts, Floats
 from engine.data.events import Events, Flags, last_where
-from engine.data.formats.markets import soundness
+from engine.data.formats.parting import soundness
 from engine.data.formats.table import FEW_ROWS, Table
 from engine.data.options import Question, choices_of
 from engine.data.reading import limits
@@ -195,18 +195,23 @@ def _mend_jitter(table: Table, events: Events) -> None:
     table.record.assume(text, "rows", "unsorted")
 
 
+def _are_few(long: Flags) -> bool:
+    """Whether the gaps are few, or few rows lie beyond them. Many sessions are just a rhythm."""
+    return bool(long.sum() <= FEW_ROWS or np.bincount(np.cumsum(long)).max() > 0.75 * long.size)
+
+
 def check_gaps(table: Table, events: Events) -> None:
     """Ask where a few gaps make up nearly all of the span, and close them if told to."""
     steps = _steps(events)
     gaps = steps[steps > 0]
     if table.options.gaps == "keep" or gaps.size < 4 or len(events) < _LEAST_ROWS:
         return
-    usual = float(np.quantile(gaps, 0.75, method="lower"))
+    usual = float(np.quantile(gaps, 0.5, method="lower"))
     long = steps > max(20 * usual, 0.02 * gaps.sum())
     if long.any() and table.options.gaps == "close":
         events.time = events.time - np.append(0, np.cumsum(np.where(long, steps - usual, 0)))
         table.record.assume(phrase("Long gaps in time do not count."), "gaps", "keep")
-    elif steps[long].sum() > _LONG_GAP * gaps.sum() and long.sum() <= FEW_ROWS:
+    elif steps[long].sum() > _LONG_GAP * gaps.sum() and _are_few(long):
         at = int(np.argmax(steps))
         text = phrase(
             "Nothing happens between row {before:,} and row {after:,}, for {share:.0f}\u00a0% of "

@@ -73,9 +73,11 @@ def first_sightings(table: Table, events: Events, usable: Flags) -> Flags:
                 continue
             if not (named or told) and excess < 3:
                 continue
-            if named and not _keeps_its_price(key, events.price[rows]):
+            repriced = named and not _keeps_its_price(key, events.price[rows])
+            if repriced and doubled > relisted / 50:
                 continue
-            if not told and (place is None or (not named and doubled > relisted / 12)):
+            unsure = place is None or repriced or (not named and doubled > relisted / 12)
+            if unsure and not told:
                 text = phrase(
                     "{share:.0f}\u00a0% of the rows repeat one of the time before, so the file "
                     "seems to hold snapshots of a board or of a book's levels, not arrivals. Set "
@@ -88,7 +90,7 @@ def first_sightings(table: Table, events: Events, usable: Flags) -> Flags:
 
 
 def _keeps_its_price(key: Counts, price: Floats) -> bool:
-    """An id that comes back with another price each day is a person, not an advert."""
+    """An id that comes back with another price each day may be a person, not an advert."""
     order = np.argsort(key, kind="stable")
     return bool((np.diff(price[order])[np.diff(key[order]) == 0] == 0).mean() > 0.5)
 

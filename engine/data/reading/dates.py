@@ -63,6 +63,7 @@ def moment(cell: str) -> tuple[Readings, int, str]:
         return (value, value, value), DATE, ""
     except ValueError:
         pass
+    text = re.sub(r"^(\d+)['′] ?([\d.]+)[\"'′]*$", r"\1m \2s", text)
     seconds, zone = 0.0, ""
     if clock := _CLOCK.search(text):
         hour, minute, second, fraction, half, sign, zone_hour, zone_minute, zone = clock.groups("")

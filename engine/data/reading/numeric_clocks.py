@@ -51,6 +51,10 @@ def numbers_as_times(column: Column, values: Floats, is_date: bool, options: Opt
             whole = scale > 1e4 or not (known % 1).any()
             if whole and (failed <= 0.01 * known.size or (is_date and scale == 1)):
                 return found(seconds, written(form))
+    if low >= 10_01_01 * 1e6 and high < 70_00_00 * 1e6:
+        seconds = _stamps(values + 2000_00_00 * 1e6, 1e6)
+        if np.isnan(seconds).sum() - (values.size - known.size) <= 0.01 * known.size:
+            return found(seconds, written("yymmddhhmmss"))
     for per_second, text in _UNIX.items():
         if _UNIX_YEARS[0] < low / per_second and high / per_second < _UNIX_YEARS[1]:
             return found(values / per_second, text)
@@ -61,6 +65,8 @@ def numbers_as_times(column: Column, values: Floats, is_date: bool, options: Opt
     if short and (readings := _short_dates(values, high >= 1e6, options.dates)):
         form = min(readings, key=lambda form: np.nanstd(readings[form]))
         return found(readings[form], written(form))
+    if low >= 1e7 and high < 2.4e8:  # With milliseconds.
+        return _without_colons(column, values / 1000, known / 1000, options) or plain
     return _without_colons(column, values, known, options) or plain
 
 

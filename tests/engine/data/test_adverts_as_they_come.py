@@ -272,3 +272,24 @@ def depth():
 def test_what_is_not_arrivals_is_named(frame, message):
     with pytest.raises(InputError, match=message):
         measured(frame)
+
+
+def test_a_table_pasted_twice_counts_once():
+    assert measured(pd.concat([ADVERTS, ADVERTS])) == CLEAN
+
+
+def test_a_board_whose_prices_are_edited_is_asked_about():
+    frame = board(id=np.arange(224))
+    frame["price"] += 5 * frame.groupby("id").cumcount()
+    assert answered(frame) == CLEAN
+
+
+def test_many_mistyped_years_are_asked_about():
+    frame = ADVERTS.copy()
+    frame.loc[3::22, "date"] -= pd.to_timedelta(365 * np.arange(1, 12), "D")
+    assert asked(frame).option == "gaps"
+
+
+def test_a_tape_is_known_by_its_two_columns_of_ids():
+    frame = ADVERTS.assign(x=2 * np.arange(224), y=2 * np.arange(224) + 7)
+    assert "tape of trades" in str(asked(frame))

@@ -207,6 +207,9 @@ CLOCKS = {
         stamped("11:50", "%I:%M:%S %p")(s).replace("AM", "a. m.").replace("PM", "p. m.")
     ),
     "yyyymmddhhmmss": stamped("2023-12-31 23:50", "%Y%m%d%H%M%S"),
+    "yymmddhhmmss": stamped("2023-12-31 23:50", "%y%m%d%H%M%S"),
+    "hhmmssfff": stamped("09:50", "%H%M%S000"),
+    "primes": lambda s: f"{s // 60}'{s % 60:02}\"",
     "FIX": stamped("2023-12-31 23:50", "%Y%m%d-%H:%M:%S.000"),
     "hhmmss": stamped("09:50", "%H%M%S"),
     "an unknown zone": stamped("2024-01-13 09:50", "%Y-%m-%d %H:%M:%S WAT"),
@@ -337,3 +340,14 @@ def test_trades_that_name_no_order_are_refused():
 def test_amendments_under_new_ids_are_refused():
     changes = LOG[NEW][::3].assign(event="amend", order=lambda rows: rows["order"] + 5000)
     assert "keep its order's id" in str(asked(after(LOG, changes)))
+
+
+def test_fills_may_give_what_remains_and_lie_in_several_books():
+    twin = books("AB")
+    frame = as_fills(twin).rename(columns={"market": "xq"})
+    frame.loc[frame["event"] == "trade", "size"] = 0
+    assert measured(frame) == like(twin)
+
+
+def test_an_order_that_is_written_twice_arrives_once():
+    assert measured(after(LOG, LOG[NEW].assign(event="created"))) == CLEAN
