@@ -36,6 +36,8 @@ def survey(file: IO[bytes], groups: Sequence[Any], size: int) -> dict[str, Pages
         name, fixed = chunk.path_in_schema, chunk.physical_type == "FIXED_LEN_BYTE_ARRAY"
         _, is_delta, repeat = found.get(name, NONE)
         at = min(chunk.dictionary_page_offset or size, chunk.data_page_offset or size)
+        if at < 0:
+            raise IndexError
         end = min(size, at + chunk.total_compressed_size)
         while at < end:
             limits.check_parts(count := count + 1)

@@ -142,3 +142,7 @@ def try_bytes(seed):
 def test_a_result_or_an_input_error(one):
     for seed in range(150):
         one(seed)
+
+
+def test_a_parquet_page_before_the_start_of_the_file():
+    try_bytes(2111)
