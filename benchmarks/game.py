@@ -114,8 +114,9 @@ async def measure(server: Server, count: int, size: int, rules: str, seconds: fl
     report("cores used by the server / the clients", f"{used / seconds:.2f} / {own / seconds:.2f}")
     sent = sum(player.counts["game"] for _, player in players) / len(players) / seconds
     report("screens a second for each player", f"{sent:.1f}")
-    for client in (*viewers, *(room.host for room in rooms), *(player for _, player in players)):
-        client.close()
+    Seated.close_all()
+    for viewer in viewers:
+        viewer.close()
 
 
 def first_load(server: Server) -> None:
@@ -145,6 +146,7 @@ def main() -> None:
     parser.add_argument("--rules", default="sorted-board", choices=("notice-board", "sorted-board"))
     parser.add_argument("--only", choices=(*CASES, "first-load"))
     options = parser.parse_args()
+    Seated.REMEMBERED = 0
     for case in [options.only] if options.only else (*CASES, "first-load"):
         with (
             tempfile.TemporaryDirectory() as folder,

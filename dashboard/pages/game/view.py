@@ -121,10 +121,10 @@ class View(Page):
         client, seats = getattr(self.viewer.session, "client", ""), {}
         if player is True:
             # A connection joins a room once, however often it asks.
-            typed = str(code)[:40]
-            if typed not in self._joined:
-                self._joined = {typed: games.join(typed, client)}
-            player = self._joined[typed].token
+            room = "".join(filter(str.isalnum, str(code)[:40].upper()))
+            if room not in self._joined:
+                self._joined[room] = games.join(room, client)
+            player = self._joined[room].token
         for token in (host, player) if host and player else (host or player,):
             seat = games.seat(code, token, client)
             seats[(games.view(seat) or {})["role"]] = seat

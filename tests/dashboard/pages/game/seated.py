@@ -2,21 +2,43 @@
 
 import itertools
 import time
+from collections import deque
 
 from tests.browser.harness import Server
 from tests.socket_client import Client
 
 SERVE = ["-m", "dashboard.cli", "serve"]
 _KEYS = itertools.count()
+_OPEN = []
 
 
-def serve(folder, *flags, port=None, **variables):
+def serve(folder, *flags, **variables):
     """`market-continuum serve`, which keeps its rooms in `folder`."""
     environment = {f"MARKET_CONTINUUM_{name}": value for name, value in variables.items()}
-    return Server([*SERVE, *flags], "/", port, environment | {"MARKET_CONTINUUM_DATA": str(folder)})
+    environment["MARKET_CONTINUUM_DATA"] = str(folder)
+    server = Server([*SERVE, *flags], "/", environment=environment)
+    server.folder = folder
+    return server
 
 
 class Seated(Client):
+    REMEMBERED: int | None = None
+
+    async def connect(self):
+        self.wire = deque(maxlen=self.REMEMBERED)
+        """The messages that have come, as (kind, content)."""
+        _OPEN.append(await super().connect())
+        return self
+
+    def _take(self, kind, content):
+        self.wire.append((kind, content))
+        super()._take(kind, content)
+
+    @staticmethod
+    def close_all():
+        while _OPEN:
+            _OPEN.pop().close()
+
     @classmethod
     async def at_door(cls, server):
         return await cls(f"{server.url}?page=game").open(frames=0)
