@@ -50,7 +50,7 @@ def test_a_class_joins_trades_and_comes_back(open_page):
     host = open_page("page=game")
     host.button("Host a game").click()
     query = host.page.get_by_role("link", name="Join").get_attribute("href")[1:]
-    expect(host.page.get_by_text("market-continuum serve --lan")).to_be_visible()
+    expect(host.page.locator("#game-room")).to_contain_text("market-continuum serve --lan")
     assert len(log_of(host)) == 1
 
     # The first player is the host's own second tab, and the second types the code.
