@@ -6,37 +6,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import Server
 from tests.browser.tab import Tab
 
 PHONE = {"width": 360, "height": 640, "has_touch": True, "is_mobile": True}
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("rooms")
-    with Server(environment={"MARKET_CONTINUUM_DATA": str(folder)}) as running:
-        yield running
-        assert "Traceback" not in running.log, running.log
-
-
-@pytest.fixture
-def open_page(server, chromium):
-    """Like `open_tab`, on this module's server."""
-    tabs = []
-
-    def open_(query, beside=None, width=1366, height=768, **options):
-        size = {"width": width, "height": height}
-        context = beside.page.context if beside else chromium.new_context(viewport=size, **options)
-        context.set_default_timeout(90_000)
-        tabs.append(Tab(context.new_page(), f"{server.url}?{query}"))
-        return tabs[-1]
-
-    yield open_
-    complaints = [complaint for tab in tabs for complaint in tab.complaints]
-    for tab in tabs:
-        tab.page.context.close()
-    assert complaints == []
 
 
 def log_of(host):
@@ -46,17 +18,17 @@ def log_of(host):
 
 
 @pytest.mark.both_stacks
-def test_a_class_joins_trades_and_comes_back(open_page):
-    host = open_page("page=game")
+def test_a_class_joins_trades_and_comes_back(open_tab, server):
+    host = open_tab("page=game")
     host.button("Host a game").click()
     query = host.page.get_by_role("link", name="Join").get_attribute("href")[1:]
     expect(host.page.locator("#game-room")).to_contain_text("market-continuum serve --lan")
     assert len(log_of(host)) == 1
 
     # The first player is the host's own second tab, and the second types the code.
-    buyer = open_page(query, beside=host)
+    buyer = Tab(host.page.context.new_page(), f"{server.url}?{query}")
     name = buyer.page.get_by_role("heading", name="You are").inner_text().removeprefix("You are ")
-    seller = open_page("page=game", **PHONE)
+    seller = open_tab("page=game", **PHONE)
     seller.page.get_by_label("room code").fill(query[-6:].lower())
     seller.button("Enter").tap()
     host.page.reload()
@@ -99,10 +71,11 @@ def test_a_class_joins_trades_and_comes_back(open_page):
     host.button("Delete room").click()
     expect(seller.page.get_by_text("No room has that code")).to_be_visible()
     expect(host.button("Host a game")).to_be_visible()
+    assert buyer.complaints == []
 
 
-def test_one_person_plays_robots_and_simulates_the_market(open_page):
-    tab = open_page("page=game", color_scheme="dark")
+def test_one_person_plays_robots_and_simulates_the_market(open_tab):
+    tab = open_tab("page=game", color_scheme="dark")
     tab.button("Play against robots").click()
     expect(tab.page.locator("#game-player")).to_contain_text("Practice: Bazaar")
     tab.button("End round").click()

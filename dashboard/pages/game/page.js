@@ -30,12 +30,10 @@ async function sit() {
   const asked = ask("game.sit", {...place, address: location.origin + location.pathname});
   const [answer] = await Promise.all([asked.catch(complain), showLife()]);
   sitting = false;
-  if (place && ["no-room", "not-seated"].includes(answer?.refused)) forget(place.room);
   if (answer?.room) {
     place = answer;
     remember(answer);
   }
-  listHostedRooms();
 }
 
 /** @param {Record<string, unknown>} action */

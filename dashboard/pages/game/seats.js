@@ -1,14 +1,17 @@
 // The tokens that this browser holds, and which of them this tab uses. None is ever in a link.
 
-/** @typedef {{room: string, host?: string, player?: string | true}} Place */
+/** @typedef {{room: string, host?: string, player?: string | true, usedAt?: number}} Place */
 
 const KEY = "market-continuum-game-1";
-const MOST_ROOMS = 12;
+/** No room lasts longer. */
+const KEEP_MILLISECONDS = 30 * 86_400_000;
 
 /** Storage may be forbidden; the tab then keeps its seat until it is reloaded. @param {"localStorage" | "sessionStorage"} name @returns {Place[]} */
 function read(name) {
   try {
-    return [...JSON.parse(window[name].getItem(KEY) ?? "[]")];
+    return [...JSON.parse(window[name].getItem(KEY) ?? "[]")].filter(
+      (one) => Date.now() - one.usedAt < KEEP_MILLISECONDS,
+    );
   } catch {
     return [];
   }
@@ -25,26 +28,20 @@ export const hostedRooms = () => read("localStorage").filter((place) => place.ho
 
 /** @param {Place} place */
 export function remember(place) {
-  const known = read("localStorage");
-  const merged = {...known.find(({room}) => room === place.room), ...place};
-  const all = [merged, ...known.filter(({room}) => room !== place.room)];
-  // A host's token is the only key to a log, so visits to other rooms never push it out.
-  write(
-    "localStorage",
-    all.filter((one, age) => one.host || age < MOST_ROOMS),
-  );
-  write("sessionStorage", [place]);
+  const used = {...place, usedAt: Date.now()};
+  const kept = read("localStorage").find(({room}) => room === place.room);
+  write("localStorage", [{...kept, ...used}, ...others(place.room)]);
+  write("sessionStorage", [used]);
+}
+
+/** Only for a room that was deleted: one that is not found may be on a disk that comes back. @param {string} code */
+export function forget(code) {
+  write("localStorage", others(code));
+  write("sessionStorage", []);
 }
 
 /** @param {string} code */
-export function forget(code) {
-  for (const name of /** @type {const} */ (["localStorage", "sessionStorage"])) {
-    write(
-      name,
-      read(name).filter(({room}) => room !== code),
-    );
-  }
-}
+const others = (code) => read("localStorage").filter(({room}) => room !== code);
 
 /**
  * An invitation always seats a player, in the host's own browser too. The address that the page

@@ -44,9 +44,7 @@ class View(Page):
     @action
     async def host(self, _: object) -> dict[str, str]:
         async with self._turn:
-            seat = await rooms.stored(
-                (await self._open()).host, getattr(self.viewer.session, "client", "")
-            )
+            seat = await rooms.stored((await self._open()).host, self.viewer.session.client)
         return {"room": seat.room, "host": seat.token}
 
     @action
@@ -118,7 +116,7 @@ class View(Page):
         return self._games
 
     def _find(self, games: Games, code: Any, host: Any, player: Any) -> dict[str, Seat]:
-        client, seats = getattr(self.viewer.session, "client", ""), {}
+        client, seats = self.viewer.session.client, {}
         if player is True:
             # A connection joins a room once, however often it asks.
             room = "".join(filter(str.isalnum, str(code)[:40].upper()))
