@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from dashboard.core import templates
 from dashboard.core.controls import CONTROLS, checked
 from dashboard.core.jobs import Jobs, Shared
 from dashboard.core.requests import action, fields
@@ -140,6 +141,8 @@ class View(Page):
         )
 
 
-# This module is imported in a thread, and the cards are filled on the event loop: typeset here.
+# This module is imported in a thread, and the cards are filled on the event loop: prepare here.
 for _piece in {piece for card in CARDS.values() for piece in card.equation}:
     wording.formula(_piece)
+for _name in ("page", "parts", "section", "status"):
+    templates.load(f"pages/paper/{_name}.html")
