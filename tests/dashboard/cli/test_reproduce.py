@@ -22,7 +22,7 @@ def test_the_whole_paper_is_written_with_its_data_and_checks(tmp_path, capsys):
     assert f"All {len(checks)} checks pass." in capsys.readouterr().out
 
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert page.count("<article id=") == 10
+    assert page.count(' id="figure-') == 10
     assert page.count(' data-name="figure-') == len(list(folder.glob("figure-*.csv"))) == 14
     totals = rows(folder / "figure-06-totals.csv")
     assert list(totals[0]) == ["method", "side", "time", "orders", "sd", "format_version"]
