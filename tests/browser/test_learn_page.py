@@ -168,7 +168,7 @@ def test_a_teacher_adds_and_mends_a_lesson_without_a_restart(open_tab, tmp_path)
         tab.button("Run it").click()
         arrives(tab, "my café:1:answer", lessons.parse(file.name, file.read_bytes()).steps[0].after)
         assert "Traceback" not in server.log
-        tab.page.goto("about:blank")
+        tab.leave(forgiving=False)
 
 
 def test_a_restart_of_the_server_keeps_the_lesson_the_choice_and_the_run(open_tab, tmp_path):
@@ -188,8 +188,7 @@ def test_a_restart_of_the_server_keeps_the_lesson_the_choice_and_the_run(open_ta
         expect(column(tab)).to_contain_text("You chose B: No")
         tab.button("Next step").click()
         tab.until("location.search.includes('lesson=mine:2')")
-        tab.page.goto("about:blank")
-    tab.complaints[:] = [one for one in tab.complaints if "ERR_CONNECTION" not in one]
+        tab.leave()
 
 
 def test_a_small_projector_shows_every_name_whole(open_tab):

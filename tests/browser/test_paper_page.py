@@ -99,7 +99,7 @@ def test_the_keyboard_runs_again_cancels_and_continues_across_drops(open_tab):
     shown_plot(tab, "figure-13-profiles")
     expect(finished(tab).page.get_by_text("Seed 2.")).to_be_visible()
     assert tab.page.evaluate("window.kept.isConnected")
-    tab.complaints[:] = [one for one in tab.complaints if "websocket" not in one.lower()]
+    tab.forgive_the_network()
 
 
 def test_on_a_phone_a_plot_is_saved_and_its_setting_opens_in_live(open_tab):
