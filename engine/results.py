@@ -93,7 +93,7 @@ class Fluctuations:
     covariance: Floats
     """Of the bins' counts, asks and then bids: the shape is (2 bins, 2 bins)."""
     _modes: Modes = field(repr=False)
-    _book: Book | None = field(default=None, repr=False)
+    _book: Book = field(repr=False)
     """The stationary book, around which a plot draws the band."""
 
     @property

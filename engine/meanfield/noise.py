@@ -73,7 +73,7 @@ def fluctuations(market: Market) -> Fluctuations:
     covariance = with_modes @ shapes.T
     summed = [part.reshape(2, market.bins, used.size).sum(axis=1) for part in (shapes, with_modes)]
     modes = Modes(rates, np.vstack((shapes * with_modes, summed[0] * summed[1])))
-    return Fluctuations(market.prices, (covariance + covariance.T) / 2, modes)
+    return Fluctuations(market.prices, (covariance + covariance.T) / 2, modes, stationary(market))
 
 
 def averaged_deviations(noise: Fluctuations, window: float, spacing: float = 0.0) -> Deviations:
