@@ -19,7 +19,12 @@ from deploy.trials import STOP_SECONDS, Process, check, chromium, output, tour
 from tests.browser.harness import ROOT, free_port
 
 # Where the wheel keeps each folder of the checkout.
-FOLDERS = {"engine": "engine", "dashboard": "dashboard", "assets": "dashboard/assets"}
+FOLDERS = {
+    "engine": "engine",
+    "dashboard": "dashboard",
+    "market_continuum": "market_continuum",
+    "assets": "dashboard/assets",
+}
 SHOWN_VERSIONS = ("panel", "bokeh", "tornado", "numba", "numpy", "pandas")
 
 
@@ -37,6 +42,7 @@ def main() -> None:
         package = f"git+{ROOT.as_uri()}" if arguments.git else str(build_wheel(folder))
         pins = [] if arguments.newest else ["--requirement", str(ROOT / "requirements.txt")]
         scripts = install(folder, arguments.python, [*pins, package])
+        try_notebook_names(folder, scripts / "python")
         try_command(folder, scripts / "market-continuum")
     print(f"Done in {time.monotonic() - began:.0f} s.")
 
@@ -66,6 +72,17 @@ def install(folder: Path, python: str, packages: list[str]) -> Path:
     versions = [line for line in installed if line.partition("==")[0] in SHOWN_VERSIONS]
     print(f"Installed for {output(scripts / 'python', '--version')}: {', '.join(versions)}")
     return scripts
+
+
+def try_notebook_names(folder: Path, python: Path) -> None:
+    """In a folder that has an `engine.py` and a `dashboard.py` of a user's own."""
+    own = folder / "research"
+    own.mkdir()
+    for name in ("engine", "dashboard"):
+        (own / f"{name}.py").write_text("OWNER = 'user'")
+    script = "import market_continuum as mc, engine; mc.explore(); print(engine.OWNER)"
+    printed = output(python, "-c", script, cwd=own, env=outside_environment())
+    check(printed == "user", "market_continuum works beside a user's own modules", printed)
 
 
 def try_command(folder: Path, command: Path) -> None:
