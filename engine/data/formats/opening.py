@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """Knowing what a file is: which of its sheets are the market, and in which format."""
 
 from collections.abc import Callable, Sequence

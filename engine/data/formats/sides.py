@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """Which rows are asks and which are bids, whatever they are called."""
 
 from typing import NamedTuple

@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """A sheet whose columns have roles, read into arrays with an account of every row."""
 
 from dataclasses import dataclass, field

@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """A whole column of times. It settles what single cells leave open, such as day or month first."""
 
 import re

@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """Tables whose columns have types: Parquet files and pandas DataFrames."""
 
 from collections.abc import Iterator

@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """From whatever the user gives to the tables that it holds."""
 
 import io

@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """JSON lines, or an array of objects. Keys are the columns, and nested keys are joined by a dot."""
 
 import io

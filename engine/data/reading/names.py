@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """Orders' names. They are opaque text, turned into whole numbers that are equal where they are."""
 
 import re

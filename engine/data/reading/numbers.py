@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """Numbers as people write them.
 
 A cell such as 1.234 has two readings. It is only marked at first; the whole file decides.

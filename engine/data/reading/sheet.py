@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """A table of text cells, which is what every kind of file is first turned into."""
 
 import re

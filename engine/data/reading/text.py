@@ -1,4 +1,3 @@
-# mypy: disable-error-code=import-untyped
 """Delimited text: its encoding, its delimiter and its header. Arrow parses the rest."""
 
 import codecs
