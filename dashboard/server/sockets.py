@@ -130,6 +130,11 @@ class ViewerSocket(WSHandler):
             # Tornado reads on without a pause for as long as this client has more to say.
             await asyncio.sleep(0)
 
+    async def send_message(self, message: Any) -> None:
+        # Bokeh confirms each request with three more writes, which the page never waits for.
+        if message.msgtype != "OK":
+            await super().send_message(message)
+
     def on_close(self) -> None:
         self.connected.discard(self)
         if self.connection is not None:

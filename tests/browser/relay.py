@@ -24,7 +24,8 @@ class Relay:
         """A function of each chunk, either way. The first that it is true for brings `cut`."""
         self.silently = False
         self.down = threading.Event()
-        self._server, self._rate, self._delay = server, bits_a_second, round_trip / 2
+        self.bits_a_second = bits_a_second
+        self._server, self._delay = server, round_trip / 2
         self._free_at = {True: 0.0, False: 0.0}
         self._live, self._writers = set(), []
 
@@ -90,13 +91,13 @@ class Relay:
         arrived = None
         with contextlib.suppress(OSError):
             while chunk := await reader.read(CHUNK_BYTES):
+                if rate := self.bits_a_second:
+                    begin = max(self._free_at[to_browser], time.monotonic())
+                    self._free_at[to_browser] = begin + 8 * len(chunk) / rate
+                    await asyncio.sleep(self._free_at[to_browser] - time.monotonic())
                 if self.cut_when and self.cut_when(chunk):
                     self.cut_when = None
                     self._cut()
-                if self._rate:
-                    begin = max(self._free_at[to_browser], time.monotonic())
-                    self._free_at[to_browser] = begin + 8 * len(chunk) / self._rate
-                    await asyncio.sleep(self._free_at[to_browser] - time.monotonic())
                 self.received += len(chunk) * to_browser
                 arrived = asyncio.create_task(self._deliver(writer, chunk, arrived))
         await self._deliver(writer, b"", arrived)

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import OUR_SERVE, PANEL_SERVE, Server
 from tests.browser.relay import Relay
+from tests.browser.tab import MODEL
 
 PROCESSES = "2" if hasattr(os, "fork") else "1"
 # With no cancelling or trading a book only grows, so one that was lost would show as a fall.
@@ -21,7 +22,8 @@ def assert_carries_on(tab, drop):
     tab.play_until(max(left_at, tab.time) + 20)
     assert tab.holdings() == held
     for source in ("totals_history", "totals_equation"):
-        times, asks = tab.column(source, "time"), tab.column(source, "asks")
+        both = f"['time', 'asks'].map((name) => [...{MODEL}('{source}').data[name]])"
+        times, asks = tab.page.evaluate(both)
         assert times[0] == 0 and times == sorted(set(times)) and asks == sorted(asks)
     assert asks == pytest.approx([2 * time for time in times], rel=1e-2)
     expect(tab.page.locator("#notices")).to_be_empty()
@@ -94,9 +96,10 @@ def at(text):
     ids=["page", "Bokeh", "module", "handshake", "document"],
 )
 def test_a_blip_while_loading_is_tried_again(open_tab, server, moment, silently):
-    with Relay(server) as relay:
+    with Relay(server, bits_a_second=1e5) as relay:
         relay.cut_when, relay.silently = lambda chunk: moment(relay, chunk), silently
         tab = open_tab("seed=7", url=relay.url, wait_until="commit")
+        relay.bits_a_second = None
         assert relay.down.wait(60)
         tab.page.wait_for_timeout(300)
         relay.restore()
