@@ -123,6 +123,8 @@ async def test_a_viewer_that_draws_nothing_is_sent_nothing_more_until_it_does(vi
 async def test_a_client_that_floods_and_stops_reading_grows_no_queue(viewer, other):
     await viewer.ask("tab.set", {"bins": 1000})
     await viewer.more("frame", 2)
+    # internals.write_patch frames a message past 64 kB in another way.
+    assert len(await viewer.ask("stage.export", "profiles")) > 2**16
     viewer.stop_reading()
     # Some 100 MB, far beyond what the sockets' buffers hold.
     for _ in range(800):

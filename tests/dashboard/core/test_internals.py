@@ -1,6 +1,7 @@
 """Each of these fails if a library changes what dashboard/core/internals.py relies on.
 
-tests/dashboard/server/test_routes.py tries the same in running servers.
+tests/dashboard/server/test_routes.py tries the same in running servers, and
+tests/dashboard/test_tab.py tries `write_patch`.
 """
 
 import asyncio
