@@ -1,124 +1,114 @@
-import base64
+import re
 
 import pytest
 from playwright.sync_api import expect
 
-from dashboard.pages.data import upload
-from engine.data import fit
+from engine.data import fit, replay
 from engine.data.reading import limits
 from engine.data.samples import as_csv
+from tests.browser.harness import Server
+from tests.dashboard.pages.data.files import orders_and_trades, two_markets
 from tests.engine.data.logs import simulated
 
-MARKUP = "<img src=x onerror=console.error(1)>"
-
-
-@pytest.fixture
-def data_tab(open_tab):
-    def open_(**options):
-        tab = open_tab("page=data", **options)
-        tab.button("Choose a file").wait_for()
-        return tab
-
-    return open_
+MARKUP = "<img src=x onerror=console.error(1)>'\""
 
 
 def choose(tab, data, name="market.csv"):
     with tab.page.expect_file_chooser() as chooser:
-        tab.button("Choose a file").press("Enter")
+        tab.button("Choose a file").click()
     chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": data})
 
 
-def heading(tab, text):
-    return tab.page.get_by_role("heading", name=text)
+def drop(tab, *contents):
+    files = tab.page.evaluate_handle(
+        "texts => { const drop = new DataTransfer();"
+        "for (const text of texts) drop.items.add(new File([text], 'a.csv')); return drop; }",
+        [content.decode() for content in contents],
+    )
+    tab.page.dispatch_event("#data-source", "drop", {"dataTransfer": files})
 
 
-def problem(tab):
-    return tab.page.locator("data-source [role=alert]")
+def shows(tab, text):
+    expect(tab.page.locator("#page-data")).to_contain_text(text)
 
 
-def test_a_file_of_several_chunks_is_fitted_and_opens_in_live(data_tab):
-    data = as_csv(simulated(duration=900, reference=78_000, sigma=40, psi=0.05))
-    assert len(data) > upload.CHUNK_BYTES
-    tab, expected = data_tab(), fit(data)
-    choose(tab, data)
-    expect(heading(tab, f"ψ = {expected.psi:.3g} per unit of price")).to_be_visible()
-    expect(tab.page.get_by_text(f"{expected.report['file']['rows']:,} rows")).to_be_visible()
-    for title in ("Likelihood of ψ", "Tails of prices", "Reference price", "Set aside"):
-        expect(heading(tab, title)).to_be_visible()
+@pytest.mark.both_stacks
+def test_two_files_of_many_chunks_are_joined_charted_and_opened_in_live(open_tab):
+    log = simulated(duration=900, reference=78_000, sigma=40, psi=0.05)
+    tab, expected = open_tab("page=data"), fit(as_csv(log))
+    orders, trades = orders_and_trades(log)
+    assert len(orders) > 400_000
+    choose(tab, trades)
+    shows(tab, "choose the other one now")
+    choose(tab, orders)
+    shows(tab, f"ψ = {expected.psi:.3g} per unit of price")
+    plot = tab.page.locator("[data-plot=likelihood]")
+    plot.scroll_into_view_if_needed()
+    plot.locator(".bk-events").hover()
+    expect(tab.page.locator("#values")).to_contain_text("log-likelihood")
+    inside = tab.column("interval", "x")
+    assert [inside[0], inside[-1]] == pytest.approx([expected.psi_low, expected.psi_high])
     tab.button("Simulate this market").press("Enter")
-    tab.play_until(20)
+    tab.play_until(1)
     prices = tab.column("profiles_equation", "price")
-    assert prices[0] == pytest.approx(expected.market.prices[0], abs=1)
-    assert prices[-1] == pytest.approx(expected.market.prices[-1], abs=1)
+    assert [prices[0], prices[-1]] == pytest.approx(expected.market.prices[[0, -1]], abs=1)
 
 
-def test_an_unclear_file_is_put_right_from_the_keyboard_and_stays_text(data_tab):
-    tab = data_tab()
-    rows = "".join(f"01/0{day}/2024;compra;{day},5\n" for day in range(1, 9))
-    choose(tab, f"fecha;tipo;{MARKUP}\n{rows}01/02/2024;{MARKUP};3\n".encode(), f"{MARKUP}.csv")
-    expect(problem(tab)).to_contain_text("has no column for: price")
-    expect(problem(tab)).to_contain_text(MARKUP)
-    role = tab.page.get_by_label(f"Read {MARKUP} as")
-    role.select_option("side")
-    tab.button("Read again").press("Enter")
-    expect(problem(tab)).to_contain_text("cannot both be the side")
-    role.select_option("price")
-    tab.button("Read again").press("Enter")
-    expect(problem(tab)).to_contain_text("could have the day or the month first")
-    tab.page.get_by_label("Dates").select_option("month-first")
-    tab.button("Read again").press("Enter")
-    expect(heading(tab, "ψ, κ and Δ are not identified")).to_be_visible()
-    expect(problem(tab)).to_be_empty()
-    expect(tab.button("Read again")).to_be_focused()
-    expect(tab.page.get_by_text("9 rows over 8 days")).to_be_visible()
-    expect(tab.page.get_by_role("listitem").filter(has_text="Row 10")).to_contain_text(MARKUP)
-    assert tab.page.locator("[data-slot=data] img").count() == 0
-
-
-def test_a_dropped_file_is_read_and_an_empty_one_refused(data_tab):
-    tab = data_tab()
-    for text, answer in (("", "The file is empty"), ("time,side,price\n1,ask,5\n", "1 row over")):
-        files = tab.page.evaluate_handle(
-            "text => { const drop = new DataTransfer();"
-            "drop.items.add(new File([text], 'a.csv')); return drop; }",
-            text,
-        )
-        tab.page.dispatch_event("[data-slot=data]", "drop", {"dataTransfer": files})
-        expect(tab.page.get_by_text(answer)).to_be_visible()
-
-
-def test_the_server_enforces_the_limit(data_tab, tmp_path):
-    tab, path = data_tab(), tmp_path / "large.csv"
-    with path.open("wb") as file:
+def test_bad_files_are_refused_and_an_unclear_one_is_put_right_and_stays_text(open_tab, tmp_path):
+    tab, large = open_tab("page=data", width=390, color_scheme="dark"), tmp_path / "large.csv"
+    with large.open("wb") as file:
         file.truncate(limits.MAX_BYTES + 1_000_000)
-    tab.page.locator("data-source input").set_input_files(path)
-    expect(problem(tab)).to_contain_text("201.0 MB, more than the limit of 200 MB")
-    tab.button("Order book").click()
-    expect(heading(tab, "An order book")).to_be_visible()
+    tab.page.locator("#data-file").set_input_files(large)
+    shows(tab, "201.0 MB, more than the limit of 200 MB")
+    drop(tab, b"a", b"b", b"c")
+    shows(tab, "Give one file, or two")
+    drop(tab, b"")
+    shows(tab, "The file is empty")
 
-
-@pytest.mark.parametrize(
-    ("sample", "scheme", "width"), [("In between", "dark", 1366), ("Adverts only", "light", 390)]
-)
-def test_samples_fit_the_screen_and_pass_axe(data_tab, sample, scheme, width):
-    tab = data_tab(width=width, color_scheme=scheme)
-    tab.button(sample).press("Enter")
-    expect(tab.page.get_by_text("Simulated with")).to_be_visible()
-    expect(heading(tab, "Sizes")).to_be_visible()
+    rows = "".join(f"0{day}/0{day % 3 + 1}/2024;compra;{day},5;{day}\n" for day in range(1, 9))
+    text = f"fecha;tipo;{MARKUP};x\n{rows}01/02/2024;{MARKUP};3;1\n"
+    choose(tab, text.encode(), f"{MARKUP}.csv")
+    tab.page.get_by_label(f"Read {MARKUP} as").select_option(label="price")
+    tab.page.get_by_role("button", name="The month comes first --dates month-first").click()
+    shows(tab, "Read as adverts: 9 rows")
+    expect(tab.page.locator("#data-rows tbody tr").first).to_contain_text("2024-01-02")
+    expect(tab.page.locator("#data-command")).to_contain_text("--dates month-first")
+    expect(tab.page.locator("#data-aside")).to_contain_text("Row 10")
+    assert tab.page.locator("#page-data img").count() == 0
     assert tab.accessibility_faults() == []
-    for part in ("html", "[data-slot=data]"):
-        assert tab.page.locator(part).evaluate("part => part.scrollWidth <= part.clientWidth")
+    assert tab.page.locator("#page-data").evaluate("page => page.scrollWidth <= page.clientWidth")
+    tab.button("Undo").click()
+    expect(tab.page.locator("#data-question")).to_contain_text("--dates day-first")
+    tab.button("Order book").click()
+    shows(tab, "An order book: every trade took the best price")
 
 
-def test_an_upload_cannot_outgrow_its_size_or_the_server(monkeypatch):
-    monkeypatch.setattr(upload, "MAX_SERVER_BYTES", 10)
-    chunk = base64.b64encode(b"123456").decode()
-    first, second = upload.Upload("a", 6), upload.Upload("b", 6)
-    first.add(chunk)
-    with pytest.raises(ValueError, match="grew"):
-        first.add(chunk)
-    with pytest.raises(ValueError, match="too many other files"):
-        second.add(chunk)
-    first.discard()
-    second.add(chunk)
-    assert second.data == b"123456"
+def test_a_fit_outlives_the_server_and_is_then_replayed_and_corrected(open_tab):
+    data = two_markets()
+    headline, south = f"ψ = {fit(data).psi:.3g} per", replay(data, market="south")
+    with Server() as first:
+        tab = open_tab("page=data", url=first.url)
+        choose(tab, data)
+        shows(tab, headline)
+    expect(tab.page.locator("#offline")).to_be_visible()
+    with Server(port=first.port) as second:
+        expect(tab.page.locator("#offline")).to_be_hidden()
+        tab.complaints.clear()  # The browser logs each try to reach a server that is down.
+        shows(tab, headline)
+        tab.button("Replay the log").click()
+        tab.until("() => Number(document.getElementById('replay-time')?.textContent) > 1")
+        tab.page.locator("#replay-market").select_option(label="south")
+        expect(tab.page.locator("#replay dd").last).to_have_text(re.compile(r"^(49|50)\d\."))
+        tab.page.locator("#replay-seek").fill("300")
+        counts = south.asks[300].sum(), south.bids[300].sum(), south.trade_counts[300]
+        for place, count in enumerate(counts):
+            expect(tab.page.locator("#replay dd").nth(place)).to_have_text(str(count))
+        expect(tab.page.locator("#replay-play")).to_have_text("Play")
+        assert tab.column("totals_history", "asks") == south.asks[:301].sum(axis=1).tolist()
+        assert len(tab.column("depth_trades", "price")) == counts[2]
+        assert tab.accessibility_faults() == []
+        tab.page.get_by_label("Read size as").select_option(label="Ignore column 'size'")
+        shows(tab, "Columns not used: 'size'")
+        expect(tab.page.locator("#replay")).to_be_hidden()
+        assert "Traceback" not in second.log
+        tab.page.goto("about:blank")

@@ -123,7 +123,11 @@ def film(files: list[File], options: Options, name: str | None) -> tuple[Any, di
         "best": [replay.best_ask + replay.shift, replay.best_bid + replay.shift],
     }
     said = {"name": replay.name, "names": replay.names, "drifts": drifts, "why_none": why_none}
-    return played, said | {"assumed": simulation(measured).assumed}
+    totals = {
+        "real": books.sum(axis=-1).mean(axis=0).tolist(),
+        "model": model.sum(axis=-1).tolist(),
+    }
+    return played, said | totals | {"assumed": simulation(measured).assumed}
 
 
 def _coarse(books: Any) -> Any:

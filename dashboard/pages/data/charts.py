@@ -33,7 +33,8 @@ Chart = dict[str, Any]
 def figure(name: str) -> dict[str, Any]:
     logs = {"tails": "y", "sizes": "xy"}.get(name, "")
     axes: dict[str, Any] = {f"{axis}_range": Range1d(start=1, end=2, name=axis) for axis in "xy"}
-    plot = new_plot(name, *_AXES[name], **axes | {f"{axis}_axis_type": "log" for axis in logs})
+    axes |= {f"{axis}_axis_type": "log" for axis in logs}
+    plot = new_plot(name, _AXES[name][0], _AXES[name][1], **axes)
     along = {"x": "x", "y": "y"}
     if name == "likelihood":
         inside = source("interval", "x", "y")

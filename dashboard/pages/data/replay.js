@@ -26,21 +26,30 @@ export async function play(taken) {
   plots.restart(history);
   plots.unzoom();
   [film, place, playing, drawnAt] = [taken, 0, true, 0];
-  // The whole log is known, so its axes need never move.
-  const peaks = history.samples.map(({book}) => highestOf(book)).sort((a, b) => a - b);
-  const density = Math.max(peaks[Math.floor(0.95 * peaks.length)], highestOf([film.model])) / film.lattice.width;
-  for (const [range, top] of /** @type {const} */ ([
-    [plots.ranges.density, density],
-    [plots.ranges.orders, highestOf(history.samples.map(({totals}) => totals))],
-  ])) {
-    range.fit = () => {};
-    range.follow(0, 1.15 * top || 1);
-  }
+  fixAxes();
   figure.cursor.tap.totals = figure.cursor.tap.depth = (time) => seek(plots.history.indexAt(time));
   byId("replay-seek").max = history.samples.length - 1;
   byId("data-replay").scrollIntoView({block: "nearest"});
   if (!byId("data-replay").contains(document.activeElement)) byId("replay-play").focus({preventScroll: true});
   figure.drawn.then(drawSoon);
+}
+
+/** The whole log is known, so no axis need move. A model far above the real book may not flatten it. */
+function fixAxes() {
+  const {samples, lattice, latest} = plots.history;
+  const peaks = samples.map(({book}) => highestOf(book)).sort((a, b) => a - b);
+  const real = peaks[Math.floor(0.95 * peaks.length)];
+  const tops = {
+    density: Math.max(real, Math.min(highestOf([film.model]), 2 * real)) / lattice.width,
+    orders: highestOf(samples.map(({totals}) => totals)),
+    time: latest.time,
+  };
+  plots.ranges.time.page = () => {};
+  for (const [name, top] of Object.entries(tops)) {
+    const range = plots.ranges[/** @type {keyof typeof tops} */ (name)];
+    range.fixed = true;
+    range.follow(0, 1.15 * top || 1);
+  }
 }
 
 /** The model takes the place of the equation. @param {any} film */
@@ -70,7 +79,7 @@ function draw(now) {
   const k = Math.floor(place);
   const {time, totals} = samples[k];
   plots.showsQuotes = byId("replay-quotes").checked;
-  plots.draw(time, latest.time / 0.88 || 1);
+  plots.draw(time, latest.time);
   plots.ranges.price.follow(lattice.low, lattice.low + lattice.bins * lattice.width);
   for (const name of ["totals", "depth"]) plots.figure.models[name].below[0].axis_label = timeLabel(film.unit);
   const counts = [totals[0], totals[1], film.counts[k]].map((count) => number(count, "count"));
