@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from engine.data import fit, replay
 from engine.data.reading import limits
 from engine.data.samples import as_csv
-from tests.browser.harness import Server
+from tests.browser.relay import Relay
 from tests.dashboard.pages.data.files import orders_and_trades, two_markets
 from tests.engine.data.logs import simulated
 
@@ -83,17 +83,26 @@ def test_bad_files_are_refused_and_an_unclear_one_is_put_right_and_stays_text(op
     shows(tab, "An order book: every trade took the best price")
 
 
-def test_a_fit_outlives_the_server_and_is_then_replayed_and_corrected(open_tab):
+def test_an_upload_and_a_fit_outlive_a_drop_and_the_log_is_replayed(server, open_tab):
     data = two_markets()
     headline, south = f"ψ = {fit(data).psi:.3g} per", replay(data, market="south")
-    with Server() as first:
-        tab = open_tab("page=data", url=first.url)
-        choose(tab, data)
-        shows(tab, headline)
-    expect(tab.page.locator("#offline")).to_be_visible()
-    with Server(port=first.port) as second:
+
+    def mend():
+        expect(tab.page.locator("#offline")).to_be_visible()
+        relay.cut_when = None
+        relay.restore()
         expect(tab.page.locator("#offline")).to_be_hidden()
-        tab.complaints.clear()  # The browser logs each try to reach a server that is down.
+
+    with Relay(server) as relay:
+        tab = open_tab("page=data", url=relay.url)
+        tab.button("Choose a file").wait_for()
+        sizes = []
+        relay.cut_when = lambda chunk: sizes.append(len(chunk)) or sum(sizes) > len(data) / 2
+        choose(tab, data)
+        mend()
+        shows(tab, headline)
+        relay.cut()
+        mend()
         shows(tab, headline)
         tab.button("Replay the log").click()
         tab.until("() => Number(document.getElementById('replay-time')?.textContent) > 1")
@@ -110,5 +119,4 @@ def test_a_fit_outlives_the_server_and_is_then_replayed_and_corrected(open_tab):
         tab.page.get_by_label("Read size as").select_option(label="Ignore column 'size'")
         shows(tab, "Columns not used: 'size'")
         expect(tab.page.locator("#replay")).to_be_hidden()
-        assert "Traceback" not in second.log
-        tab.page.goto("about:blank")
+        tab.leave()

@@ -37,7 +37,7 @@ class File(NamedTuple):
 class Analysis:
     """As far as the work got. Layouts with an error let the viewer put the reading right."""
 
-    files: list[File]
+    names: list[str]
     options: Options
     layouts: list[Layout] = field(default_factory=list)
     error: str = ""
@@ -51,7 +51,7 @@ class Analysis:
     def incomplete(self) -> bool:
         """Whether this could be one half of a pair of orders and trades."""
         if self.measured is None:
-            return len(self.files) == 1 and bool(self.layouts)
+            return len(self.names) == 1 and bool(self.layouts)
         return bool(self.measured.trading and not self.measured.trading.trades)
 
     @property
@@ -61,12 +61,12 @@ class Analysis:
 
     @property
     def command(self) -> str:
-        names = (f"./{name}" if name.startswith("-") else name for name, _ in self.files)
+        names = (f"./{name}" if name.startswith("-") else name for name in self.names)
         return f"market-continuum fit {shlex.join(names)} {self.flags}".strip()
 
 
 def analyse(files: list[File], options: Options) -> Analysis:
-    found = Analysis(files, options)
+    found = Analysis([file.name for file in files], options)
     try:
         located = locate([file.read() for file in files], options)
         found.layouts = [one for one in (located.layout, located.trades_layout) if one]

@@ -3,6 +3,7 @@
 import {ask, on} from "../../core/channel.js";
 import {phrase} from "../../core/translation.js";
 import {all, byId, listen, setText} from "../../ui/dom.js";
+import {fetchFolder} from "../../ui/shell/main.js";
 import {showCharts} from "./charts.js";
 import {upload} from "./upload.js";
 
@@ -11,8 +12,10 @@ import {upload} from "./upload.js";
 /** What the report shows. `undone` has the options before each correction. @type {Reading & {undone: object[], incomplete?: boolean}} */
 let shown = {files: [], undone: []};
 let [serial, working, renewed] = [0, new AbortController(), false];
-/** @type {typeof import("./replay.js") | undefined} */
-let replay;
+let replaying = false;
+
+/** A change of language writes the last replay again, even if it is of an earlier reading. */
+const placeReplay = () => byId("replay")?.toggleAttribute("hidden", !replaying);
 
 /** @param {string} text @param {number | null} [share] null if it is unknown, and left out at the end */
 function showProgress(text, share) {
@@ -59,8 +62,8 @@ async function work(action, {files, sample, options}, more, take) {
 function measure(reading, more = {}, undone = []) {
   return work("data.measure", reading, more, ({files, options, incomplete, charts}) => {
     shown = {files: reading.files.slice(-files), sample: reading.sample, options, incomplete, undone};
-    renewed = false;
-    byId("replay")?.toggleAttribute("hidden", true);
+    renewed = replaying = false;
+    placeReplay();
     byId("data-question")?.scrollIntoView({block: "nearest"});
     showCharts(charts);
   });
@@ -79,8 +82,10 @@ const correct = (choice) => measure(shown, {choice: JSON.parse(choice)}, [...sho
 /** @param {string | null} market */
 function openReplay(market) {
   work("data.replay", shown, {market}, async (film) => {
-    replay ??= await import("./replay.js");
-    await replay.play(film);
+    await fetchFolder("ui/stage");
+    replaying = true;
+    placeReplay();
+    await (await import("./replay.js")).play(film);
   });
 }
 
@@ -95,6 +100,7 @@ listen("change", "#data-reading select", ({value}) => value && correct(value));
 listen("click", "#data-undo", () => measure({...shown, options: shown.undone.at(-1)}, {}, shown.undone.slice(0, -1)));
 listen("click", "#data-open-replay", () => openReplay(null));
 listen("change", "#replay-market", ({value}) => openReplay(JSON.parse(value)));
+listen("shown", "#data-replay", placeReplay);
 // The whole page takes a drop, since a near miss would make the browser leave it.
 for (const type of ["dragover", "dragleave", "drop"]) {
   listen(type, "#page-data", (_, event) => {

@@ -72,7 +72,7 @@ class View(Page):
         values = {"found": found, "sample": SAMPLES.get(sample), "formal": FORMAL_PSI_SIGMA}
         self.viewer.show("data-report", "pages/data/report.html", **values, **_WORDS)
         return {
-            "files": len(found.files),
+            "files": len(found.names),
             "options": asdict(found.options),
             "incomplete": found.incomplete,
             "charts": found.charts,

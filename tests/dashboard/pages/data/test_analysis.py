@@ -34,7 +34,7 @@ def test_a_file_that_follows_its_other_half_is_joined_to_it(pair):
     "later", [as_csv(LOG), as_csv(adverts_of(LOG)), TRADES], ids=["log", "adverts", "trades"]
 )
 def test_a_file_that_is_no_other_half_takes_the_place_of_the_earlier_one(later):
-    assert [file.name for file in analyse_after(files(TRADES, later), Options()).files] == ["1.csv"]
+    assert analyse_after(files(TRADES, later), Options()).names == ["1.csv"]
 
 
 def test_the_columns_of_an_unrecognised_pair_can_be_named_one_by_one():
