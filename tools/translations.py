@@ -7,7 +7,7 @@ A changed string keeps its old translation, marked fuzzy. The tests fail until t
 
 import argparse
 import ast
-from collections.abc import Collection, Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
 from string import Formatter
 from typing import IO, Any
@@ -24,7 +24,7 @@ KEYWORDS = {"phrase": None, "plural": (1, 2), "InputError": None, "UnsolvedError
 """Whatever takes a template."""
 
 
-def python_strings(file: IO[bytes], keywords: Collection[str], *_: object) -> Iterator[Any]:
+def python_strings(file: IO[bytes], keywords: Container[str], *_: Any, **__: Any) -> Iterator[Any]:
     """Babel's own reader of Python misses a phrase in a list within another phrase's values."""
     for call in ast.walk(ast.parse(file.read())):
         if isinstance(call, ast.Call) and getattr(call.func, "id", None) in keywords:
