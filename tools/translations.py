@@ -44,7 +44,7 @@ def extracted(root: Path = ROOT) -> Catalog:
 
     found = extract_from_dir(root, methods, options, KEYWORDS, directory_filter=ours)
     for name, _, message, *_ in sorted(found, key=lambda one: one[:2]):
-        template.add(message, locations=[(Path(name).as_posix(), None)])
+        template.add(message, locations=[(Path(name).as_posix(), None)])  # type: ignore[list-item]
     return template
 
 
