@@ -94,7 +94,7 @@ def _verdict(figures: dict[str, Any]) -> Phrase:
                 low=figures["psi_sigma_low"],
             )
     return phrase(
-        "ψσ is {value:.1f}, with a 95 % interval from {low:.1f} to {high:.1f}.",
+        "ψσ is {value:z.1f}, with a 95 % interval from {low:z.1f} to {high:z.1f}.",
         value=figures["psi_sigma"],
         low=figures["psi_sigma_low"],
         high=figures["psi_sigma_high"],

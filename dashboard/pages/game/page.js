@@ -12,12 +12,14 @@ import {forget, hostedRooms, placeIn, remember} from "./seats.js";
 import * as trade from "./trade.js";
 
 const [LIFE_MILLISECONDS, TICK_MILLISECONDS] = [4000, 100];
+/** Enough for a minute's deals to measure ψ. */
+const ROBOTS_FOR_ONE = 23;
 const opened = new URL(performance.getEntriesByType("navigation")[0]?.name ?? location.href);
 
 /** @type {import("./seats.js").Place | null} */
 let place = state.room ? placeIn(state.room, !opened.searchParams.has("v")) : null;
 /** @type {any} */
-let view = null;
+let [view, choice] = [null, null];
 let [heardAt, sitting, opening] = [0, false, false];
 
 const complain = (/** @type {Error} */ error) => notify(error.message);
@@ -33,6 +35,7 @@ async function sit() {
   if (answer?.room) {
     place = answer;
     remember(answer);
+    if (choice) ask("game.choose", choice).catch(complain);
   }
 }
 
@@ -83,6 +86,7 @@ on("greeted", sit);
 on("game", (next) => {
   [view, heardAt] = [next, performance.now()];
   Object.assign(document.documentElement.dataset, {game: view.screen, phase: view.phase});
+  if (choice && view.phase !== "over") choice.round = null;
   trade.follow(view);
   tick();
 });
@@ -99,7 +103,8 @@ listen("click", "[data-open]", async ({dataset}) => {
     remember(hosted);
     place = dataset.open === "alone" ? {...hosted, player: true} : hosted;
     await sit();
-    if (dataset.open === "alone") await command({do: "start", practice: true, sight: 3});
+    byId("game-next").robots.value = place?.player ? ROBOTS_FOR_ONE : "";
+    if (place?.player) await command({do: "start", practice: true, sight: 3, robots: ROBOTS_FOR_ONE});
   }
   opening = false;
 });
@@ -141,7 +146,8 @@ listen("click", "[data-log]", ({dataset}) => {
   ask("game.log", dataset.log ? dataset.log.split(",").map(Number) : null).then((log) => saveFile(name, log), complain);
 });
 listen("click", "[data-round], #game-pool", ({dataset}) => {
-  ask("game.choose", {round: Number(dataset.round), pooled: byId("game-pool").checked}).catch(complain);
+  choice = {round: Number(dataset.round), pooled: byId("game-pool").checked};
+  ask("game.choose", choice).catch(complain);
 });
 
 document.addEventListener("visibilitychange", () => attended() && showLife());

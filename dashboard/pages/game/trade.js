@@ -11,7 +11,7 @@ const WORD_MILLISECONDS = 4000;
 let view = null;
 let slots = new Slots();
 let word = {text: "", tone: "", until: 0};
-let [held, taking] = [false, 0];
+let [held, taking, drawnAt] = [false, 0, 0];
 
 const buying = () => view.trader.side === "bid";
 const profit = (/** @type {number} */ price) => (buying() ? 1 : -1) * (view.trader.customer?.value - price);
@@ -38,8 +38,10 @@ export function follow(next) {
 }
 
 /** @param {number} elapsed seconds of play */
-export function draw(elapsed) {
+export function draw(elapsed = drawnAt) {
+  drawnAt = elapsed;
   const {trader, round, phase} = view;
+  byId("game-trade").hidden = !trader;
   if (!trader || phase === "over") return;
   const {customer, offer} = trader;
   const seconds = Math.max(1, Math.ceil(trader.customer_due - elapsed));
@@ -104,11 +106,11 @@ function hint() {
   return phrase("No offer here suits your customer. Post your own price, or skip them.");
 }
 
-/** @param {string} text @param {string} tone */
+/** A word with no tone stands until its answer comes. @param {string} text @param {string} tone */
 function say(text, tone) {
-  word = {text, tone, until: performance.now() + WORD_MILLISECONDS};
+  word = {text, tone, until: tone ? performance.now() + WORD_MILLISECONDS : Number.POSITIVE_INFINITY};
   if (tone) byId("game-word").animate({opacity: [0.3, 1]}, 300);
-  draw(view.elapsed);
+  draw();
 }
 
 /** @param {Record<string, unknown>} action @param {string} meanwhile */
@@ -137,7 +139,7 @@ listen("click", "[data-step]", ({dataset}) => {
   const wanted = Math.round(box.valueAsNumber || price) + Number(dataset.step);
   box.value = Math.min(Math.max(wanted, low), high);
   if (profit(wanted) < 0) say(phrase("That is your customer's limit."), "refused");
-  else draw(view.elapsed);
+  else draw();
 });
 for (const type of ["pointerdown", "pointerup", "pointercancel"]) {
   addEventListener(type, ({target}) => {

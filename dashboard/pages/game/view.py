@@ -166,7 +166,7 @@ class View(Page):
         if player:
             outcome = trader and not in_play and {k: trader[k] for k in ("profit", "deals", "rank")}
             own = {key: player[key] for key in ("animal", "number", "total")}
-            own["total"] = None if in_play else own["total"]
+            own |= {"total": None, "waiting": not trader} if in_play else {}
             self._show("player", **common, **own, outcome=outcome, alone=bool(host))
         screen = "player" if player and (in_play or not host) else "host"
         about = {"screen": screen, "elapsed": latest["elapsed"], "trader": trader}
