@@ -95,6 +95,9 @@ def test_an_order_book_matches_by_price_and_then_time(tmp_path):
     assert [room.trader(seller)["profit"] for seller in sellers] == [0, 1, 0]
     assert room.act(buyer, "post", price=25, customer=1) == "new-customer"
     assert room.games.view(buyer)["total"] == 0
+    assert b"trade,4,,21,1,2," in room.games.log(room.host)
+    room.act(room.host, "end")
+    room.start()
     assert room.games.log(room.host).count(b"\n") == 1
     assert b"trade,4,,21,1,2," in room.games.log(room.host, [1])
 

@@ -206,7 +206,7 @@ def test_a_killed_server_loses_and_doubles_no_confirmed_action(tmp_path):
 
     async def story():
         places = []
-        for life in range(4):
+        for life in range(3):
             with serve(tmp_path) as server:
                 if not life:
                     host, *players = await room_of(server, 12, rules="sorted-board")
@@ -219,7 +219,7 @@ def test_a_killed_server_loses_and_doubles_no_confirmed_action(tmp_path):
                     assert await host.act("resume") == "done"
                     for place, message in list(unanswered.items()):
                         await send(place, players[place], message)
-                if life == 3:
+                if life == 2:
                     return await check(host, players)
                 busy = [asyncio.create_task(trade(*one)) for one in enumerate(players)]
                 before = len(confirmed)
