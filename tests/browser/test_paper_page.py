@@ -7,17 +7,23 @@ from dashboard.cli import main
 from dashboard.ui.theme import DARK, LIGHT
 from engine.studies import paper
 from engine.studies.paper import small
+from tests.browser.relay import Relay
 from tests.browser.tab import MODEL, Tab
 
 AGAIN = "Run again with new random numbers"
-CUT = """() => new Promise((resolve) => {
-    const send = WebSocket.prototype.send;
-    WebSocket.prototype.send = function () {
-        WebSocket.prototype.send = send;
-        this.addEventListener("close", () => resolve());
-        this.close();
-    };
-})"""
+
+
+@pytest.fixture
+def relay(server):
+    with Relay(server) as running:
+        yield running
+
+
+def drop(tab, relay):
+    relay.cut()
+    expect(tab.page.locator("#offline")).to_be_visible()
+    relay.restore()
+    expect(tab.page.locator("#offline")).to_be_hidden()
 
 
 def look(tab, name):
@@ -80,26 +86,26 @@ def test_theme_and_presenting_reach_the_plots(open_tab):
     assert tab.accessibility_faults() == []
 
 
-def test_the_keyboard_runs_again_cancels_and_continues_across_drops(open_tab):
-    tab = finished(open_tab("page=paper"))
+def test_the_keyboard_runs_again_cancels_and_continues_across_drops(open_tab, relay):
+    tab = finished(open_tab("page=paper", url=relay.url))
     first = tab.page.locator("table.checks").first.inner_text()
     tab.button(AGAIN).press("Enter")
     expect(tab.page.get_by_role("progressbar")).to_be_visible()
     tab.page.keyboard.press("Enter")
     expect(tab.page.get_by_text(re.compile(r"Cancelled at \d of 10 figures"))).to_be_visible()
     expect(card(tab, "Profiles of a small market")).to_contain_text("Not computed yet")
-    tab.page.evaluate(CUT)
+    drop(tab, relay)
     expect(tab.button("Continue")).to_be_focused()
     tab.page.keyboard.press("Enter")
     expect(finished(tab).page.get_by_text("Seed 2.")).to_be_visible()
     assert tab.page.locator("table.checks").first.inner_text() != first
 
     shown_plot(tab, "figure-3-totals").evaluate("box => { window.kept = box; }")
-    tab.page.evaluate(CUT)
+    drop(tab, relay)
     shown_plot(tab, "figure-13-profiles")
     expect(finished(tab).page.get_by_text("Seed 2.")).to_be_visible()
     assert tab.page.evaluate("window.kept.isConnected")
-    tab.forgive_the_network()
+    tab.leave()
 
 
 def test_on_a_phone_a_plot_is_saved_and_its_setting_opens_in_live(open_tab):
