@@ -22,6 +22,8 @@ ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "assets" / "translations"
 KEYWORDS = {"phrase": None, "plural": (1, 2), "InputError": None, "UnsolvedError": None}
 """Whatever takes a template."""
+TWO_FORMS = "nplurals=2; plural=(n != 1);"
+"""As translation.js has. Babel gives Spanish and French a third plural, for millions."""
 
 
 def python_strings(file: IO[bytes], keywords: Container[str], *_: Any, **__: Any) -> Iterator[Any]:
@@ -61,6 +63,7 @@ def write(file: Path, catalogue: Catalog) -> None:
 
 def update(file: Path, template: Catalog) -> None:
     started = Catalog(file.stem, header_comment="", project=template.project, fuzzy=False)
+    started.mime_headers = [("Plural-Forms", TWO_FORMS)]
     catalogue = read(file) if file.exists() else started
     catalogue.update(template, update_creation_date=False)
     write(file, catalogue)
