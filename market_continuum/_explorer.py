@@ -147,15 +147,19 @@ def _fitted(plots: Any) -> Any:
 
 
 def _summary(market: Market, equation: Trajectory, simulation: Trajectory) -> str:
-    def means(run: Trajectory) -> str:
-        asks, bids = (totals[SAMPLES // 2 :].mean() for totals in (run.total_asks, run.total_bids))
-        return f"{asks:,.1f} asks and {bids:,.1f} bids"
-
+    solved, simulated = (
+        [totals[SAMPLES // 2 :].mean() for totals in (run.total_asks, run.total_bids)]
+        for run in (equation, simulation)
+    )
     half, end = equation.times[[SAMPLES // 2, -1]]
     text = (
         f"The profile is the mean from t = {half:.4g} to {end:.4g}, when the equation holds "
-        f"{means(equation)}, and the simulation {means(simulation)}."
+        f"{solved[0]:,.1f} asks and {solved[1]:,.1f} bids, and the simulation "
+        f"{simulated[0]:,.1f} and {simulated[1]:,.1f}."
     )
+    # A count strays by about its square root.
+    if abs(sum(simulated) - sum(solved)) > max(0.1 * sum(solved), 3 * math.sqrt(sum(solved))):
+        text += " They disagree by more than noise: the equation fails for this market."
     if end < _settling_time(market):
         text += " The run is cut short to stay quick, so the book may not have settled."
     return text

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from engine.data import report
+from engine.data import report, summary
 from engine.data.account import Reading
 from engine.data.measurement import Measurement, locate, measure
 from engine.data.options import Options
 from engine.data.reading.files import Source
 from engine.data.simulation import simulation
 from engine.market import Market
+
+if TYPE_CHECKING:
+    from pandas import DataFrame  # type: ignore[import-untyped, unused-ignore]
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,25 @@ class Fit:
     def reading(self) -> Reading:
         """How the file was read, with the option that corrects each decision."""
         return self._measured.reading
+
+    def to_frame(self) -> "DataFrame":
+        """The measured figures as one row, so that `pandas.concat` makes a table of many fits.
+
+        The columns are `verdict`; `psi`, `psi_sigma` and the `_low` and `_high` of each; `kappa`,
+        `sigma`, `reference` and `duration`; `orders`, `phi`, `delta`, `lam`, `offset` and `sigma`,
+        each with `_ask` and `_bid`; and `time_unit`, which rates are per. Prices and sizes are in
+        the file's units. NaN stands for what has no finite value.
+
+        >>> from engine import fit
+        >>> adverts = b"date,side,price\\n2024-01-30,sell,288\\n2024-01-31,buy,285\\n"
+        >>> fit(adverts).to_frame()[["psi", "phi_ask", "time_unit"]]
+           psi  phi_ask time_unit
+        0  NaN      0.5       day
+        """
+        return summary.as_frame(self.report)
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self._measured)
 
     def __str__(self) -> str:
         return report.as_text(self._measured)

@@ -53,6 +53,13 @@ def test_a_slider_moves_the_market_the_other_controls_and_the_plots():
     np.testing.assert_allclose(last, [expected.total_bids[0], expected.total_asks[0]], rtol=1e-3)
 
 
+def test_it_says_where_the_equation_fails():
+    explorer = mc.explore(mc.Market(bins=100))
+    assert "disagree" not in text(explorer)
+    explorer.market = replace(explorer.market, psi=20)
+    assert "disagree" in text(explorer)
+
+
 def test_a_wrong_value_is_explained_and_changes_nothing():
     explorer = mc.explore(MARKET)
     box = widgets(explorer, pn.widgets.TextInput)["delta"]

@@ -13,6 +13,7 @@ import pytest
 
 import engine
 import market_continuum as mc
+from engine.data import Fit
 from engine.results import Book, Fluctuations, Trajectory
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -119,7 +120,15 @@ def test_another_package_in_the_engines_place_is_named(tmp_path):
 
 @pytest.mark.parametrize(
     "public",
-    [mc, mc.plot, mc.explore, Book.to_frame, Trajectory.to_frame, Fluctuations.to_frame],
+    [
+        mc,
+        mc.plot,
+        mc.explore,
+        Book.to_frame,
+        Trajectory.to_frame,
+        Fluctuations.to_frame,
+        Fit.to_frame,
+    ],
     ids=lambda public: getattr(public, "__qualname__", "package"),
 )
 def test_the_example_prints_what_it_shows(public):

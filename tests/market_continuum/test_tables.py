@@ -4,6 +4,7 @@ from dataclasses import fields
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 
 import market_continuum as mc
 from engine.tables import html_table
@@ -39,3 +40,19 @@ def test_text_in_a_table_stays_text():
     text = '<img src="x"> & co'
     table = ElementTree.XML(html_table(text, [(text, text, text)], [text] * 3))
     assert list(table.itertext()) == [text] * 7
+
+
+def test_fits_stack_into_one_table_with_nan_for_what_is_not_identified(fits):
+    table = pd.concat({name: fit.to_frame() for name, fit in fits.items()}).droplevel(1)
+    assert table.verdict.tolist() == ["estimated", "order-book", "not-identified"]
+    assert table.psi.dtype == float and table.psi.isna().tolist() == [False, True, True]
+    assert table.psi_low["Order book"] == fits["Order book"].psi_low
+    assert table.lam_bid["Adverts only"] == fits["Adverts only"].report["bids"]["lam"]
+
+
+def test_a_fits_table_quotes_the_file_as_text():
+    note = "<img src=x> & co"
+    fit = mc.fit(f"date,side,price,{note}\n2024-01-30,sell,288,a\n2024-01-31,buy,285,b\n".encode())
+    shown = ElementTree.XML(fit._repr_html_())
+    assert note in "".join(shown.itertext()) and not list(shown.iter("img"))
+    assert rows(fit._repr_html_())["φ arrivals per day"] == ["0.5", "0.5"]
