@@ -17,7 +17,7 @@ _LATER_COLOURS = [LIGHT.highlight, LIGHT.text, LIGHT.good, LIGHT.warning]
 _LEGEND = {
     "nrows": 2,
     "border_line_alpha": 0,
-    "padding": 0,
+    "padding": 4,
     "spacing": 10,
     "label_height": 12,
     "glyph_height": 12,
