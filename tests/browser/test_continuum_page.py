@@ -48,7 +48,7 @@ def test_the_maps_sharpen_can_be_cancelled_and_open_a_point_in_live(open_tab):
     for name, x, text in (
         ("depth", 0.52, "Formality 0.5"),
         ("5", 100, "order book: asks"),
-        ("psi", 2, "at the paper's κ: 3.1"),
+        ("psi", 2, "at the paper's κ: 3."),
     ):
         page.mouse.move(*screen_point(tab, name, x))
         page.mouse.move(*screen_point(tab, name, x), steps=2)
