@@ -13,6 +13,7 @@ const RETRY_MILLISECONDS = 700;
 const TOKEN_MILLISECONDS = 4000;
 /** For the first try. It grows, so that a slow link or a busy server gets through in the end. */
 const OPENING_MILLISECONDS = 3000;
+const CONNECTIONS_A_HOST = 6;
 const MOST_SENDINGS = 4;
 const MOST_UNHEARD = 200;
 
@@ -180,7 +181,7 @@ async function keepWatch() {
     if (connected && !document.hidden && now - heardAt > QUIET_MILLISECONDS) {
       if (!pingedAt) write(JSON.stringify([++serial, "tab.ping", null]));
       pingedAt ||= now;
-      if (now - pingedAt > answerMilliseconds()) setConnected(false);
+      if (now - pingedAt > answerMilliseconds()) giveUp();
     }
     // At random moments, so that a whole class does not return at once.
     if (wantsSession() && now > nextTry) {
@@ -188,6 +189,14 @@ async function keepWatch() {
       setConnected(false);
       reconnect();
     }
+  }
+}
+
+/** The browser's idle connections died with the socket, and each would swallow a try. Spend them. */
+function giveUp() {
+  setConnected(false);
+  for (let k = 0; k < CONNECTIONS_A_HOST; k++) {
+    fetch(import.meta.url, {method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(400)}).catch(() => {});
   }
 }
 

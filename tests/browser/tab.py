@@ -5,6 +5,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
 
+from tests.released.comparing import columns
+
 MODEL = "((name) => Bokeh.documents.map((one) => one.get_model_by_name(name)).find(Boolean))"
 
 
@@ -57,6 +59,12 @@ class Tab:
         """The pin and the zoom."""
         zoom = self.page.evaluate(f"[{MODEL}('price').start, {MODEL}('price').end]")
         return self.column("profiles_pinned", "asks"), zoom
+
+    def history(self):
+        """The columns of the totals' CSV: the whole run, whatever part of it is in view."""
+        with self.page.expect_download() as started:
+            self.page.locator("[data-export=totals]").dispatch_event("click")
+        return columns(started.value.path().read_text())
 
     def forgive_the_network(self):
         """While the server was away, the browser logged its attempts to reach it."""

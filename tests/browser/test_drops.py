@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import OUR_SERVE, PANEL_SERVE, Server
 from tests.browser.relay import Relay
-from tests.browser.tab import MODEL
 
 PROCESSES = "2" if hasattr(os, "fork") else "1"
 # With no cancelling or trading a book only grows, so one that was lost would show as a fall.
@@ -21,11 +20,10 @@ def assert_carries_on(tab, drop):
     expect(tab.page.locator("#offline")).to_be_hidden()
     tab.play_until(max(left_at, tab.time) + 20)
     assert tab.holdings() == held
-    for source in ("totals_history", "totals_equation"):
-        both = f"['time', 'asks'].map((name) => [...{MODEL}('{source}').data[name]])"
-        times, asks = tab.page.evaluate(both)
-        assert times[0] == 0 and times == sorted(set(times)) and asks == sorted(asks)
-    assert asks == pytest.approx([2 * time for time in times], rel=1e-2)
+    history = tab.history()
+    times, asks = history["time"], history["simulation_asks"]
+    assert times[0] == 0 and times == sorted(set(times)) and asks == sorted(asks)
+    assert history["equation_asks"] == pytest.approx([2 * time for time in times], rel=1e-2)
     expect(tab.page.locator("#notices")).to_be_empty()
     tab.forgive_the_network()
 

@@ -28,7 +28,7 @@ def test_switching_language_loses_nothing(open_tab, tmp_path):
         tab.until(f"location.search.includes('lang={CODE}')")
         tab.until(f"{MODEL}('totals').below[0].axis_label === '⟦time t⟧'")
         tab.play_until(tab.time + 5)
-        assert tab.holdings() == held and tab.column("totals_history", "time")[0] == 0
+        assert tab.holdings() == held and tab.history()["time"][0] == 0
         expect(tab.page.locator("#share-link")).to_have_value(link)
         expect(tab.page.locator("#share-link")).to_be_visible()
         expect(tab.page.locator("#share-too-long")).to_be_hidden()
