@@ -125,6 +125,8 @@ export class Figure {
   #listenTo(plot, element) {
     // On a touch screen a drag must scroll the page; the tools are still in the toolbar.
     if (matchMedia("(pointer: coarse)").matches) plot.toolbar.active_drag = null;
+    // A long press on a tool would open a menu of Bokeh's, in English alone.
+    for (const tool of plot.toolbar.tools) Object.defineProperty(tool, "menu", {value: null});
     // Bokeh aims at six ticks however narrow the plot is, and their labels would collide.
     const {ticker} = plot.below[0] ?? {};
     const most = ticker?.desired_num_ticks;

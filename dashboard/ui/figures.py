@@ -20,7 +20,7 @@ from bokeh.plotting import figure
 
 from dashboard.core import translation
 from dashboard.ui.theme import FONT, LIGHT, TYPE_PIXELS
-from engine.phrases import Phrase
+from engine.phrases import Phrase, phrase
 
 SIDE_COLOURS = {"asks": LIGHT.ask, "bids": LIGHT.bid}
 # Bokeh's own is a white bar across the whole plot.
@@ -42,10 +42,14 @@ def source(name: str, *columns: str) -> ColumnDataSource:
 
 def new_plot(name: str, x_label: Phrase, y_label: Phrase, **options: Any) -> Any:
     """A plot that fills its element, with the tools that all of ours have."""
-    zoom = BoxZoomTool()
+    zoom = BoxZoomTool(description=phrase("Drag to zoom"))
+    pan = PanTool(description=phrase("Drag to move"))
+    wheel = WheelZoomTool(description=phrase("Scroll to zoom"))
     defaults: dict[str, Any] = {
         "sizing_mode": "stretch_both",
-        "tools": [zoom, PanTool(), WheelZoomTool(), ResetTool()],
+        "tools": [zoom, pan, wheel, ResetTool(description=phrase("Undo zoom"))],
+        # Bokeh's own repeats the toolbar, in English alone.
+        "context_menu": None,
         "active_drag": zoom,
         "toolbar_location": "above",
         "toolbar_inner": True,
