@@ -32,7 +32,6 @@ def shows(tab, text):
     expect(tab.page.locator("#page-data")).to_contain_text(text)
 
 
-@pytest.mark.both_stacks
 def test_two_files_of_many_chunks_are_joined_charted_and_opened_in_live(open_tab):
     log = simulated(duration=900, reference=78_000, sigma=40, psi=0.05)
     tab, expected = open_tab("page=data"), fit(as_csv(log))
@@ -83,6 +82,7 @@ def test_bad_files_are_refused_and_an_unclear_one_is_put_right_and_stays_text(op
     shows(tab, "An order book: every trade took the best price")
 
 
+@pytest.mark.both_stacks
 def test_an_upload_and_a_fit_outlive_a_drop_and_the_log_is_replayed(server, open_tab):
     data = two_markets()
     headline, south = f"ψ = {fit(data).psi:.3g} per", replay(data, market="south")
@@ -114,6 +114,7 @@ def test_an_upload_and_a_fit_outlive_a_drop_and_the_log_is_replayed(server, open
             expect(tab.page.locator("#replay dd").nth(place)).to_have_text(str(count))
         expect(tab.page.locator("#replay-play")).to_have_text("Play")
         assert tab.column("totals_history", "asks") == south.asks[:301].sum(axis=1).tolist()
+        assert tab.page.locator("#replay-unzoom").is_hidden()
         assert len(tab.column("depth_trades", "price")) == counts[2]
         assert tab.accessibility_faults() == []
         tab.page.get_by_label("Read size as").select_option(label="Ignore column 'size'")

@@ -18,12 +18,13 @@ from engine.phrases import phrase
 
 MAX_PATH_POINTS = 2000
 _DEPTH = 4 * DROP
-_AXES = {
+_AXES: dict[str, Any] = {
     "likelihood": (phrase("ψ (per unit of price)"), phrase("log-likelihood − its maximum")),
     "prices": (phrase("price − reference"), phrase("orders")),
     "tails": (phrase("price − reference"), phrase("orders")),
     "sizes": (phrase("size q"), phrase("share of orders ≥ q")),
-    "reference": (phrase("time t"), phrase("reference price s")),
+    # charts.js words this axis, with the file's unit of time.
+    "reference": ("t", phrase("reference price s")),
 }
 NAMES = tuple(_AXES)
 Chart = dict[str, Any]
@@ -34,7 +35,7 @@ def figure(name: str) -> dict[str, Any]:
     logs = {"tails": "y", "sizes": "xy"}.get(name, "")
     axes: dict[str, Any] = {f"{axis}_range": Range1d(start=1, end=2, name=axis) for axis in "xy"}
     axes |= {f"{axis}_axis_type": "log" for axis in logs}
-    plot = new_plot(name, _AXES[name][0], _AXES[name][1], **axes)
+    plot = new_plot(name, *_AXES[name], **axes)
     along = {"x": "x", "y": "y"}
     if name == "likelihood":
         inside = source("interval", "x", "y")

@@ -20,18 +20,18 @@ let [place, playing, drawing, drawnAt] = [0, false, 0, 0];
 
 /** @param {any} taken */
 export async function play(taken) {
+  byId("replay").scrollIntoView({block: "nearest"});
   loading ??= ask("stage.figure").then((exported) => new Figure(exported, byId("data-replay")));
   const [figure, history] = [await loading, historyOf(taken)];
+  await figure.drawn;
   plots ??= new Plots(figure, history, drawSoon);
   plots.restart(history);
-  plots.unzoom();
   [film, place, playing, drawnAt] = [taken, 0, true, 0];
   fixAxes();
   figure.cursor.tap.totals = figure.cursor.tap.depth = (time) => seek(plots.history.indexAt(time));
   byId("replay-seek").max = history.samples.length - 1;
-  byId("data-replay").scrollIntoView({block: "nearest"});
   if (!byId("data-replay").contains(document.activeElement)) byId("replay-play").focus({preventScroll: true});
-  figure.drawn.then(drawSoon);
+  drawSoon();
 }
 
 /** The whole log is known, so no axis need move. A model far above the real book may not flatten it. */
@@ -50,6 +50,9 @@ function fixAxes() {
     range.fixed = true;
     range.follow(0, 1.15 * top || 1);
   }
+  plots.ranges.price.follow(lattice.low, lattice.low + lattice.bins * lattice.width);
+  plots.restarted = false;
+  plots.unzoom();
 }
 
 /** The model takes the place of the equation. @param {any} film */
@@ -71,7 +74,7 @@ function drawSoon() {
 
 /** @param {number} now */
 function draw(now) {
-  const {samples, lattice, latest} = plots.history;
+  const {samples, latest} = plots.history;
   playing &&= byId("replay").offsetParent !== null && place < samples.length - 1;
   const seconds = playing && drawnAt ? Math.min((now - drawnAt) / 1000, 0.25) : 0;
   place = Math.min(place + (seconds / byId("replay-length").value) * samples.length, samples.length - 1);
@@ -80,7 +83,6 @@ function draw(now) {
   const {time, totals} = samples[k];
   plots.showsQuotes = byId("replay-quotes").checked;
   plots.draw(time, latest.time);
-  plots.ranges.price.follow(lattice.low, lattice.low + lattice.bins * lattice.width);
   for (const name of ["totals", "depth"]) plots.figure.models[name].below[0].axis_label = timeLabel(film.unit);
   const counts = [totals[0], totals[1], film.counts[k]].map((count) => number(count, "count"));
   const texts = [...counts, priceText(film.best[0][k]), priceText(film.best[1][k])];
