@@ -11,7 +11,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("gillespie", "equation", "theory", "viewer", "classroom", "paper", "continuum", "fitting")
+NAMES = (
+    *("gillespie", "equation", "theory", "viewer", "network", "classroom"),
+    *("game", "paper", "continuum", "fitting"),
+)
 
 
 def main() -> int:

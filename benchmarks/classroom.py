@@ -14,6 +14,8 @@ import time
 import numpy as np
 import psutil
 
+from benchmarks.continuum import turn_to_page
+from benchmarks.paper import read_paper
 from benchmarks.table import report
 from tests.browser.harness import Server
 from tests.socket_client import Client
@@ -212,12 +214,11 @@ async def idlers():
 async def long_work():
     """Live viewers, while as many others open the pages that compute the most."""
     with serve() as server:
-        async with viewers(server, 20) as clients:
+        async with viewers(server, 15) as clients:
             watchers, explorers = clients[:10], clients[10:]
             before = await lesson(server, watchers, 20)
-            for client, page in zip(explorers, itertools.cycle(("continuum", "paper"))):
-                client.tell("tab.set", {"page": page})
-            during = await lesson(server, watchers, 20)
+            visits = [*map(turn_to_page, explorers), *(read_paper(server.url, 1) for _ in range(5))]
+            during, *_ = await asyncio.gather(lesson(server, watchers, 20), *visits)
         print("10 viewers beside 10 on Continuum and Paper")
         report_lesson(during, before, "before")
 

@@ -1,4 +1,4 @@
-"""Times the Continuum page, and what its viewers cost the server and the live streams.
+"""Times the Continuum page, and what its viewers cost the server.
 
 Run it with `python -m benchmarks.continuum`, on Linux. The viewers speak the page's protocol over
 real sockets, with no browser, and ask for every figure. A time runs from the turn to the page until
@@ -10,14 +10,11 @@ import os
 import time
 from pathlib import Path
 
-import numpy as np
-
 from dashboard.pages.continuum.plots import KINDS
 from tests.browser.harness import Server
 from tests.socket_client import Client
 
 SERVE = ["-m", "dashboard.cli", "serve"]
-VIEWERS, WATCH_SECONDS = 10, 6.0
 
 
 def cpu_seconds(server: Server) -> float:
@@ -56,18 +53,6 @@ async def visit(server: Server) -> dict[str, tuple[float, float]]:
     return reached
 
 
-async def watch(clients: list[Client]) -> tuple[float, float]:
-    """Samples a second for each live viewer, and the 95th percentile of a slider's wait."""
-    start, before = time.perf_counter(), sum(one.counts["samples"] for one in clients[1:])
-    waits: list[float] = []
-    while time.perf_counter() - start < WATCH_SECONDS:
-        waits.append(await clients[0].move(phi=15 + (len(waits) + start) % 2))
-        await asyncio.sleep(0.1)
-    samples = sum(one.counts["samples"] for one in clients[1:]) - before
-    rate = samples / (len(clients) - 1) / (time.perf_counter() - start)
-    return rate, float(np.quantile(waits, 0.95))
-
-
 async def measure(server: Server) -> None:
     warming = await Client(f"{server.url}?phi=2&bins=10").open()
     await warming.ask("tab.set", {"page": "continuum"})
@@ -77,19 +62,6 @@ async def measure(server: Server) -> None:
     for viewer in ("first viewer", "later viewer"):
         for name, (seconds, cpu) in (await visit(server)).items():
             print(f"{viewer}, {name}: {seconds:.2f} s, and {cpu:.2f} s of the server's CPU")
-
-    live = [await Client(server.url).open() for _ in range(VIEWERS)]
-    alone = await watch(live)
-    # Each has a market of its own, so that no result is shared.
-    others = [await Client(f"{server.url}?phi={16 + one}").open() for one in range(VIEWERS)]
-    beside, *_ = await asyncio.gather(watch(live), *map(turn_to_page, others))
-    print(
-        f"{VIEWERS} live viewers while {VIEWERS} others open the page: "
-        f"{beside[0] / alone[0]:.0%} of their samples; a slider's wait, at the 95th percentile, "
-        f"goes from {1000 * alone[1]:.0f} to {1000 * beside[1]:.0f} ms"
-    )
-    for client in (*live, *others):
-        client.close()
 
 
 def main() -> None:

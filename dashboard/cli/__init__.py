@@ -35,6 +35,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return command.run(arguments)
     except (ValueError, OSError) as error:
+        from engine.errors import InputError  # Not at the top: it loads NumPy, which help does not.
+
+        if not isinstance(error, InputError | OSError):
+            raise
         print(f"market-continuum {arguments.command}: {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:

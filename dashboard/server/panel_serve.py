@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 import psutil
 from panel.io.server import AutoloadJsHandler, DocHandler, WSHandler
+from threadpoolctl import threadpool_limits
 from tornado.process import task_id
 
 from dashboard.core import addresses, internals
@@ -36,6 +37,8 @@ def serve_session() -> None:
 
 
 def _install(application: Any) -> None:
+    # NumPy is loaded already, with a BLAS thread a core that would spin against the streams.
+    threadpool_limits(1, "blas")
     handlers: list[Any] = [
         handler
         for handler in internals.requests_in_progress()

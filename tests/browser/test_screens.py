@@ -2,8 +2,9 @@
 
 import pytest
 
-FRAME_HEIGHTS = """[...Bokeh.index.query((view) => view.repainted && view.is_displayed)]
-    .map((view) => view.frame.bbox.height)"""
+PLOTS = "[...Bokeh.index.query((view) => view.repainted && view.is_displayed)]"
+FRAME_HEIGHTS = f"{PLOTS}.map((one) => one.frame.bbox.height)"
+ITS_PLACE = "one.el.parentElement.offsetHeight"
 # Small laptops with their display scaled, a projector at 200 % zoom, and phones.
 SIZES = [(1093, 530), (960, 470), (683, 384), (1280, 720), (900, 400), (320, 568), (844, 390)]
 
@@ -16,8 +17,7 @@ def test_no_plot_is_squeezed_flat_and_nothing_runs_off_the_side(open_tab, query)
     tab.until(f"{FRAME_HEIGHTS}.length === {1 if 'orders' in query else 3}")
     for width, height in SIZES:
         tab.page.set_viewport_size({"width": width, "height": height})
-        tab.until(f"""[...Bokeh.index.query((view) => view.repainted && view.is_displayed)]
-            .every((view) => Math.abs(view.bbox.height - view.el.parentElement.offsetHeight) < 2)""")
+        tab.until(f"{PLOTS}.every((one) => Math.abs(one.bbox.height - {ITS_PLACE}) < 2)")
         assert min(tab.page.evaluate(FRAME_HEIGHTS)) >= 90, (width, height)
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= width
 

@@ -6,8 +6,8 @@ import os
 import pytest
 from bokeh.util.token import generate_jwt_token
 
-from dashboard.core import admission
 from dashboard.cli import main, serve
+from dashboard.core import admission
 from dashboard.server.application import PROCESS_KEY
 from dashboard.server.routing import Router
 from dashboard.server.settings import Settings, origins
