@@ -5,7 +5,7 @@
 With no file it simulates a slow market, which is the harder case: every trade has hundreds of
 pairs to choose from. The larger log is ten copies, as ten markets. Each figure comes from a fresh
 process; the peer is pandas.read_csv of the same file, which only parses it. The call is made twice,
-since the first in a process also starts numba.
+since the first in a process also starts numba, unless each trade has few pairs to choose from.
 """
 
 import gzip

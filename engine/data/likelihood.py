@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 from scipy import optimize, special
 
-from engine.arrays import Counts, Floats
-from engine.compiling import compiled
+from engine.arrays import Floats
 from engine.data.choices import Choices
 from engine.data.events import Flags
+from engine.data.pairs import pairs_of
 
 DROP = 1.920729410347062
 """Half the 95 % point of χ² with one degree of freedom."""
@@ -26,7 +26,8 @@ class Likelihood:
     def __init__(self, choices: Choices, present: Flags) -> None:
         self.choices, self.present = choices, present
         self._gain = choices.bid_price - choices.ask_price
-        log_pairs, equal, narrowest, _ = self._sums(0.0)
+        self._pairs = pairs = pairs_of(choices, present)
+        log_pairs, equal, narrowest = pairs.log_totals(0.0), pairs.equal, pairs.narrowest
         self._has_equal = equal > 0
         self._log_equal = np.log(equal[self._has_equal])
         self.took_equal = int((self._gain == 0).sum())
@@ -91,29 +92,17 @@ class Likelihood:
 
     def surprise(self, psi: float) -> Floats:
         """For each absent entry, how far the log-likelihood would fall if it alone were present."""
-        c = self.choices
-        log_bids = self._sums(psi, partners=True)[3]
-        # In a mirror, asks are bids.
-        log_asks = _pair_sums(
-            -c.price[::-1], ~c.is_bid[::-1], self.present[::-1].copy(),
-            c.starts[-1] - c.starts[::-1], psi, True,
-        )[3][::-1]  # fmt: skip
-        absent = ~self.present
-        log_totals = c.spread(self._log_totals(psi)[0])[absent]
-        return np.logaddexp(0, np.maximum(log_bids[absent], log_asks[absent]) - log_totals)
+        log_totals = self.choices.spread(self._log_totals(psi)[0])[~self.present]
+        return np.logaddexp(0, self._pairs.log_partners(psi) - log_totals)
 
     @cached_property
     def _scale(self) -> float:
         """A ψ at which a typical choice begins to matter."""
         return 1 / float(np.median(self._range[self.had_choice]))
 
-    def _sums(self, psi: float, partners: bool = False) -> tuple[Floats, Floats, Floats, Floats]:
-        c = self.choices
-        return _pair_sums(c.price, c.is_bid, self.present, c.starts, float(psi), partners)
-
     def _log_totals(self, psi: float) -> tuple[Floats, float]:
         """The log of each trade's total pair weight, and log θ."""
-        log_totals = self._sums(psi)[0]
+        log_totals = self._pairs.log_totals(psi)
         unequal = log_totals[self._has_equal]
         odds = self._log_equal - unequal
 
@@ -127,51 +116,3 @@ class Likelihood:
             log_theta = least if slope(least) <= 0 else optimize.brentq(slope, least, 0, xtol=1e-8)
         log_totals[self._has_equal] = np.logaddexp(unequal, self._log_equal + log_theta)
         return log_totals, log_theta
-
-
-@compiled(nogil=True)
-def _pair_sums(
-    price: Floats, is_bid: Flags, present: Flags, starts: Counts, psi: float, partners: bool
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """For each trade: log Σ e^{ψ gain} over pairs with gain > 0, the number of pairs with none, and
-    the least gain. With `partners`, also the log weight that each absent bid would add.
-
-    Sums are kept as e^top × scaled, since prices of 0 and 5e8 meet in real books.
-    """
-    count = starts.size - 1
-    log_total, equal, narrowest = np.empty(count), np.empty(count), np.empty(count)
-    log_partners = np.empty(price.size if partners else 0)
-    for k in range(count):
-        ask_top = pair_top = last_ask = last_bid = -math.inf
-        asks = pairs = bids_here = ties = 0.0
-        least = math.inf
-        for entry in range(starts[k], starts[k + 1]):
-            p = price[entry]
-            x = psi * (p - price[starts[k]])
-            if partners:
-                reaches = is_bid[entry] and not present[entry] and asks > 0
-                log_partners[entry] = ask_top + x + math.log(asks) if reaches else -math.inf
-            if not present[entry]:
-                continue
-            if is_bid[entry]:
-                bids_here = bids_here + 1 if p == last_bid else 1.0
-                last_bid = p
-                if asks > 0:
-                    if p - last_ask < least:
-                        least = p - last_ask
-                    if ask_top + x > pair_top:
-                        pairs = pairs * math.exp(pair_top - ask_top - x) + asks
-                        pair_top = ask_top + x
-                    else:
-                        pairs += asks * math.exp(ask_top + x - pair_top)
-            else:
-                last_ask = p
-                if p == last_bid:
-                    ties, least = ties + bids_here, 0.0
-                if -x > ask_top:
-                    asks, ask_top = asks * math.exp(ask_top + x) + 1, -x
-                else:
-                    asks += math.exp(-x - ask_top)
-        log_total[k] = pair_top + math.log(pairs) if pairs > 0 else -math.inf
-        equal[k], narrowest[k] = ties, least
-    return log_total, equal, narrowest, log_partners
