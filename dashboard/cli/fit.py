@@ -15,11 +15,11 @@ _HELP = {
     "format": "what the file is, if it is not recognised",
     "decimal": "the decimal mark, if 1,234 is unclear",
     "dates": "how to read 01/02/24, if unclear",
-    "clock": "whether 9:30 begins with hours or minutes, or times are plain numbers",
+    "clock": "whether 9:30 begins with hours or minutes, or times are plain numbers or days",
     "rows": "the order of a log's rows",
     "gaps": "whether long gaps in time count towards the rates",
     "fills": "how a trade is written that names only one order",
-    "cancels": "whether a cancellation with a size removes only that much",
+    "cancels": "what the size on a cancellation means",
     "doubts": "whether to measure a file that does not add up",
 }
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.data.events import Events
+from engine.data.events import TRADE, Events
 from engine.data.formats import dispatch, parting
 from engine.data.formats.table import Table
 from engine.data.options import EVENTS, ROLES, VALUES, Choice, choices_of, ignoring, quoted
@@ -134,7 +134,11 @@ def set_clock(table: Table, events: Events) -> tuple[str, float | None]:
     return "day", start
 
 
-def first_rows(table: Table, events: Events, unit: str, start: float | None) -> list[Row]:
+def first_rows(
+    table: Table, events: Events, unit: str, start: float | None, trades_apart: bool
+) -> list[Row]:
+    """Of the file of orders alone, if the trades are in another."""
+
     def given(value: float) -> float | None:
         return None if math.isnan(value) else float(value)
 
@@ -144,8 +148,10 @@ def first_rows(table: Table, events: Events, unit: str, start: float | None) -> 
         moment = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=seconds)
         return moment.isoformat(" ").removesuffix(" 00:00:00")
 
-    lowest = np.partition(events.row, min(PREVIEW_ROWS, len(events)) - 1)[:PREVIEW_ROWS].max()
-    places = np.flatnonzero((events.row <= lowest) & ~events.inferred)
+    own = ~events.inferred & ~((events.event == TRADE) & trades_apart)
+    rows = events.row[own]
+    lowest = np.partition(rows, min(PREVIEW_ROWS, rows.size) - 1)[:PREVIEW_ROWS].max()
+    places = np.flatnonzero((events.row <= lowest) & own)
     return [
         Row(
             int(events.row[at]),

@@ -65,6 +65,8 @@ class Ledger:
     unplaced_amendments: int
     impossible_trades: list[Skip]
     partly_cancelled: Counts
+    unplaced: Counts
+    """The positions of rows that name an order before the log has placed it."""
 
 
 def follow(events: Events) -> Ledger:
@@ -134,6 +136,7 @@ def follow(events: Events) -> Ledger:
         is_arrival, trades[good], ask[good], bid[good], skipped, replacing,
         int((is_bid[replacing] != is_bid[earlier[replacing]]).sum()), int((~placed_both).sum()),
         int((amends & (earlier < 0)).sum()), impossible, np.unique(cancelled[partial]),
+        np.concatenate((cancels[~known], trades[~placed_both], enter[orphans])),
     )  # fmt: skip
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.data import account, calibration, doubts, ledger, trades
+from engine.data import account, calibration, doubts, following, trades
 from engine.data.account import Layout, Reading
 from engine.data.calibration import Calibration, Orders
-from engine.data.events import CANCEL, Events
+from engine.data.events import Events
 from engine.data.formats import dispatch
 from engine.data.formats.opening import open_tables
 from engine.data.formats.table import Table
@@ -62,9 +62,9 @@ def measure_with_orders(located: Located) -> tuple[Measurement, Events, Ledger |
     rows, empty_rows = sum(s.rows.size for s in sheets), sum(s.empty_rows for s in sheets)
     events = dispatch.read_events(table, tape)
     unit, start = account.set_clock(table, events)
-    first_rows = account.first_rows(table, events, unit, start)
+    first_rows = account.first_rows(table, events, unit, start, tape is not None)
     is_log = dispatch.is_log(table)
-    lives = _follow(table, events) if is_log else None
+    lives = following.follow(table, events) if is_log else None
     if lives:
         own = lives.is_arrival
         orders = Orders(
@@ -103,20 +103,3 @@ def measure_with_orders(located: Located) -> tuple[Measurement, Events, Ledger |
         skipped=record.skipped,
     )
     return Measurement(reading, arrivals, trading, replaced), events, lives
-
-
-def _follow(table: Table, events: Events) -> Ledger:
-    told = table.options.cancels
-    lives = None if told == "whole" else ledger.follow(events)
-    if lives is None or (not told and doubts.cancels_are_whole(events, lives)):
-        events.size[events.event == CANCEL] = np.nan
-        lives = ledger.follow(events)
-        text = phrase("A cancellation removes the whole order, whatever size it gives.")
-        table.record.assume(text, "cancels", "partial")
-    elif lives.partly_cancelled.size:
-        text = phrase("A cancellation with a size removes that much, and the rest stays.")
-        table.record.assume(text, "cancels", "whole")
-    if (lives.fate == ledger.AMENDED).any():
-        table.record.assume(phrase("An amended order arrives once, as it last stood."))
-    doubts.check_log(table, events, lives)
-    return lives

@@ -13,6 +13,8 @@ ROLES = (
     *("date", "time", "side", "price", "size", "event", "order", "counterparty", "market"),
     *("buy_order", "sell_order", "trade_id", "trader"),
 )
+FOREVER = 1e18
+"""An endless lifetime, in a form that JSON can hold."""
 SIDES = {"ask": phrase("asks"), "bid": phrase("bids"), "ignore": phrase("rows to leave out")}
 EVENTS = {
     "new": phrase("a new order"),
@@ -41,6 +43,7 @@ VALUES: dict[str, dict[str, Phrase]] = {
         "number": phrase("Plain numbers"),
         "hours": phrase("Hours, then minutes"),
         "minutes": phrase("Minutes, then seconds"),
+        "days": phrase("A spreadsheet's days"),
     },
     "rows": {
         "oldest-first": phrase("The oldest row comes first"),
@@ -60,6 +63,7 @@ VALUES: dict[str, dict[str, Phrase]] = {
     "cancels": {
         "partial": phrase("A cancellation removes the size that it gives"),
         "whole": phrase("A cancellation removes the whole order"),
+        "remaining": phrase("A cancellation gives the size that remains"),
     },
     "doubts": {
         "refuse": phrase("Refuse a file that does not add up"),
@@ -107,6 +111,8 @@ def as_flags(options: dict[str, Any]) -> str:
     """Arguments of `fit` as they are typed on the command line."""
     words = []
     for name, value in options.items():
+        if name == "lifetime":
+            value = "inf" if value >= FOREVER else f"{value:.15g}"
         values = value if isinstance(value, list) else [value]
         if isinstance(value, dict):
             lists = {key: item if isinstance(item, list) else [item] for key, item in value.items()}

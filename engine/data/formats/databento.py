@@ -41,9 +41,15 @@ def recognise(sheet: Sheet) -> Roles | None:
     if by_headers(sheet, {"time": "ts_event", "price": "bid_px_00"}):
         raise sides.levels()
     # The time of receipt never steps back, but only the exchange's is one for a whole execution.
-    return by_headers(sheet, {"time": "ts_event", **_HEADERS}) or by_headers(
-        sheet, {"time": "ts_recv", **_HEADERS}
-    )
+    for clock in ("ts_event", "ts_recv"):
+        if found := by_headers(sheet, {"time": clock, **_HEADERS}):
+            return found
+    for clock in ("time", "timestamp", "ts", "datetime"):
+        if found := by_headers(sheet, {"time": clock, **_HEADERS}):
+            action = sheet.columns[found["event"]]
+            if action.variety <= len(_ACTIONS) and {*"ACTF"} <= {*action.words} <= {*_ACTIONS}:
+                return found
+    return None
 
 
 def read(table: Table) -> Events:

@@ -6,6 +6,7 @@ from engine.data.formats import (
     adverts,
     bitstamp,
     databento,
+    derived,
     event_log,
     event_words,
     laboratory,
@@ -39,14 +40,19 @@ def read_events(table: Table, trades: Table | None) -> Events:
             raise each.problem
         states.keep_chosen_rows(each)
         _check_quotes(each)
+        derived.join_date(each)
     if tape.recognise(table) and not table.format:
         raise tape.needs_orders()
     if "side" not in table and table.format in ("", "events", "adverts", "snapshots"):
         sides.find_column(table)
+        derived.side_from_sign(table)
     if not table.format:
         table.format = "events" if _holds_events(table) else "adverts"
     if table.format in ("lobster", "databento", "bitstamp"):
         layout.require(table.sheet, table.roles, *lobster.ROLES)
+    if trades:
+        one, other = map(trades.keys, tape.parties_of(trades))
+        table.traded = one, other
     if trades and not is_log(table):
         layout.require(table.sheet, table.roles, "order")
         events, table.format = adverts.read(table, named_orders=True), "events"
@@ -60,7 +66,7 @@ def read_events(table: Table, trades: Table | None) -> Events:
 
 def _holds_events(table: Table) -> bool:
     unnamed = "event" not in table and "event" not in table.options.columns
-    if unnamed and "order" in table and ("time" in table or "date" in table) and table.spare():
+    if unnamed and ("time" in table or "date" in table) and table.spare():
         event_words.find_column(table)
     return "event" in table or ("order" in table and "counterparty" in table)
 

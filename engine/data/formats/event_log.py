@@ -13,7 +13,17 @@ from engine.data.events import (
     Events,
     Flags,
 )
-from engine.data.formats import event_words, fills, layout, markets, sequence, sides, states, tape
+from engine.data.formats import (
+    derived,
+    event_words,
+    fills,
+    layout,
+    markets,
+    sequence,
+    sides,
+    states,
+    tape,
+)
 from engine.data.formats.table import Table
 from engine.phrases import phrase
 
@@ -50,9 +60,12 @@ def read(table: Table) -> Events:
     found = sides.read_sides(table, events.event == NEW)
     events.side = found.codes
     events.event[(events.side == IGNORED) & (events.event == NEW)] = IGNORED
+    derived.own_columns(table, events)
     events.event[(events.event == AMEND) & (events.size == 0)] = CANCEL
     markets.part_as_told(table, events)
+    states.ask_about_idle_orders(table, events)
     markets.part_by_evidence(table, events, is_log=True)
+    derived.part_by_ids(table, events)
     states.ask_about_states(table, is_log=True)
     deals = table.keys("trade_id") if "trade_id" in table and "counterparty" not in table else None
     finish(table, events)

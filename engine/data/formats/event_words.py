@@ -24,6 +24,7 @@ from engine.data.formats.layout import MAX_WORDS, repeats_names
 from engine.data.formats.sides import word_key
 from engine.data.formats.table import FEW_ROWS, Table
 from engine.data.options import EVENTS, Choice, Question
+from engine.data.reading.names import read_names
 from engine.data.reading.sheet import BLANKS, Column
 from engine.phrases import phrase
 
@@ -66,15 +67,29 @@ def _either_way(events: Events, words: NDArray[np.int32]) -> _Lives:
 
 def find_column(table: Table) -> None:
     """A column in which orders all begin with one word, and go on with others, holds events."""
-    if not repeats_names(table["order"]):
-        return
-    events = Events.of(table.sheet.rows, time=table.clock.values, order=table.keys("order"))
-    for place, column in table.spare().items():
-        if 1 < column.variety <= MAX_WORDS // 4 and column.filled.mean() > 0.9:
-            lives = _either_way(events, column.codes)
-            opens = column.codes == np.bincount(column.codes[lives.first]).argmax()
+    spare = table.spare()
+    words = [
+        place
+        for place, column in spare.items()
+        if 1 < len(set(column.sample)) <= MAX_WORDS // 4
+        and column.variety <= MAX_WORDS // 4
+        and column.filled.mean() > 0.9
+    ]
+    if "order" in table:
+        ids = [table.roles["order"]]
+    else:
+        ids = [] if "order" in table.options.columns else [i for i in spare if i not in words][:8]
+    for at in ids if words else ():
+        if not repeats_names(table.sheet.columns[at]):
+            continue
+        names = read_names(table.sheet.columns[at])
+        events = Events.of(table.sheet.rows, time=table.clock.values, order=names)
+        for place in words:
+            codes = spare[place].codes
+            lives = _either_way(events, codes)
+            opens = codes == np.bincount(codes[lives.first]).argmax()
             if opens[lives.first].mean() > _MOST and (~opens)[~lives.first].mean() > _MOST:
-                table.roles["event"] = place
+                table.roles |= {"event": place, "order": at}
                 return
 
 

@@ -4,52 +4,70 @@ An offer stands until its deal, its player's next offer, or the end of its lifet
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from engine.arrays import Counts, Floats
-from engine.data.events import CANCEL, NO_ORDER, TRADE, Events, chained, mixed
+from engine.data.events import ASK, CANCEL, NO_ORDER, TRADE, Events, chained, mixed
 from engine.data.formats import event_log, layout, markets, parting, sides
 from engine.data.formats.layout import Roles
 from engine.data.formats.table import Table
-from engine.data.formats.vocabulary import plain
-from engine.data.options import Choice, Question
-from engine.data.reading.sheet import Sheet
+from engine.data.formats.vocabulary import event_of, plain, role_in, tokens, usual_role
+from engine.data.options import FOREVER, Choice, Question
+from engine.data.reading.sheet import Column, Sheet
 from engine.data.record import Record
 from engine.errors import InputError
 from engine.phrases import phrase
 
 LIFETIME = 10.0
 """Seconds, in the experiments of Ikica et al., whose table this format is."""
-_FOREVER = 1e18
 _HEADERS = {
-    "time": "time offertime tiempo",
-    "trader": "id player playerid subject subjectid trader traderid participant jugador",
-    "side": "side role lado rol",
-    "price": "bid offer quote offerprice oferta price precio",
-    "counterparty": "matchid partner partnerid matchedwith counterparty contraparte",
+    "time": "time offertime timestamp tiempo tempo temps zeit",
+    "trader": "id player playerid subject subjectid trader traderid participant jugador "
+    "participante jogador joueur spieler",
+    "side": "side role lado rol papel rolle seite",
+    "price": "bid offer quote offerprice oferta offre gebot angebot price precio preco prix preis",
+    "counterparty": "matchid partner partnerid matchedwith counterparty contraparte "
+    "pareja parceiro partenaire",
 }
 _DEAL_TIME = ("matchtime", "dealtime", "tradetime", "matchedat")
 
 
-def _place(sheet: Sheet, words: tuple[str, ...] | list[str]) -> int | None:
+def _deal_time(sheet: Sheet) -> int | None:
+    """The column whose header speaks of a trade and of a time, as match_time does."""
+    for place, header in enumerate(sheet.headers):
+        timed = role_in(header) == "time" or tokens(header)[-1:] == ("at",)
+        if plain(header) in _DEAL_TIME or (timed and event_of(header) == TRADE):
+            return place
+    return None
+
+
+def _place(sheet: Sheet, words: list[str]) -> int | None:
     headers = list(map(plain, sheet.headers))
     return next((headers.index(word) for word in words if word in headers), None)
 
 
 def recognise(sheet: Sheet) -> Roles | None:
     found = {role: _place(sheet, words.split()) for role, words in _HEADERS.items()}
-    if _place(sheet, _DEAL_TIME) is None or None in found.values():
+    if _deal_time(sheet) in (None, found["time"]) or None in found.values():
+        return None
+    if "event" in map(usual_role, sheet.headers):
         return None
     return {role: place for role, place in found.items() if place is not None}
 
 
 def read(table: Table) -> Events:
     layout.require(table.sheet, table.roles, *_HEADERS)
-    if (place := _place(table.sheet, _DEAL_TIME)) is None:
+    if (place := _deal_time(table.sheet)) is None:
         raise InputError("A laboratory table needs a column match_time, with the time of each deal")
     table.uses[place] = "format"
-    deals = Table(table.sheet, {"time": place}, table.options, Record()).clock.values
+    # Under the header of the offers' times, which may give the unit of both.
+    header = table["time" if "time" in table else "date"].header
+    column = Column(header, table.sheet.columns[place].text, table.sheet.rows)
+    sheet = replace(table.sheet, columns=[column])
+    deals = Table(sheet, {"time": 0}, table.options, Record()).clock.values
+    deals = np.where(column.filled, deals, np.nan)  # Here an empty cell repeats nothing.
     offers = Events.of(
         table.sheet.rows,
         time=table.clock.values,
@@ -60,24 +78,45 @@ def read(table: Table) -> Events:
     found = sides.read_sides(table, np.ones(len(offers), bool))
     offers.side = found.codes
     markets.part_as_told(table, offers)
-    for place, column in table.spare().items():
-        back = (np.diff(offers.time) < 0) & (np.diff(offers.market) == 0)
-        changes = (np.diff(column.codes) != 0) & (np.diff(offers.market) == 0)
-        restarts = changes.any() and back[changes].mean() > 0.9
-        named = parting.is_named_as_market(column)
-        if column.variety > 1 and (named or restarts):
-            markets.part_by(table, offers, place)
+    _part(table, offers, deals)
     keep = np.flatnonzero(event_log.usable(table, offers, is_log=False))
-    keep = keep[np.lexsort((offers.time[keep], offers.market[keep]))]
+    steps = np.diff(offers.time[keep])
+    if (steps < 0).sum() > 3 * (steps > 0).sum():
+        keep = keep[::-1]
+    # Of a player's offers in one second, the one that made a deal was the last, however the rows
+    # were sorted.
+    turn = np.arange(keep.size)
+    own = mixed(offers.order[keep], offers.time[keep], offers.market[keep])
+    group = np.unique(own, return_inverse=True)[1]
+    last = np.zeros(keep.size)
+    np.maximum.at(last, group, turn)
+    rank = np.where(np.isnan(deals[keep]), turn, last[group] + 0.5)
+    keep = keep[np.lexsort((rank, offers.time[keep], offers.market[keep]))]
     offers.keep(keep)
     events = _events(table, offers, deals[keep])
     sides.settle(table, events, found)
     return events
 
 
+def _part(table: Table, offers: Events, deals: Floats) -> None:
+    """By each column that is named like a round, or that restarts the clock and splits no deal."""
+    for place, column in table.spare().items():
+        if column.variety > 1 and parting.is_named_as_market(column):
+            markets.part_by(table, offers, place)
+    for place, column in table.spare().items():
+        changes = (np.diff(column.codes) != 0) & (np.diff(offers.market) == 0)
+        steps = np.diff(offers.time)
+        back = steps < 0 if (steps < 0).sum() <= (steps > 0).sum() else steps > 0
+        if changes.any() and back[changes].mean() > 0.9:
+            whole = _partners(offers, deals)[0].size
+            parted = replace(offers, market=mixed(column.codes, offers.market).astype(np.int32))
+            if _partners(parted, deals)[0].size >= 0.9 * whole:
+                markets.part_by(table, offers, place)
+
+
 def _lifetime(table: Table, waits: Floats) -> float:
     lifetime, longest = table.options.lifetime, float(waits.max(initial=0))
-    until_replaced = Choice(phrase("An offer stands until it is replaced"), {"lifetime": _FOREVER})
+    until_replaced = Choice(phrase("An offer stands until it is replaced"), {"lifetime": FOREVER})
 
     def lasting(time: float) -> Choice:
         return Choice(phrase("An offer lasts {time:g}", time=time), {"lifetime": time})
@@ -90,7 +129,7 @@ def _lifetime(table: Table, waits: Floats) -> float:
             longest=longest,
         )
         raise Question(text, "lifetime", [lasting(math.ceil(longest)), until_replaced])
-    if lifetime is not None and lifetime >= _FOREVER:
+    if lifetime is not None and lifetime >= FOREVER:
         table.record.assume(
             phrase("An offer stands until it is replaced."), "lifetime", lasting(LIFETIME)
         )
@@ -112,6 +151,18 @@ def _partners(offers: Events, deals: Floats) -> tuple[Counts, Counts]:
     order = np.argsort(key, kind="stable")
     pairs = np.flatnonzero((np.diff(key[order]) == 0) & (np.diff(player[order]) != 0))
     return matched[order[pairs]], matched[order[pairs + 1]]
+
+
+def _best_first(taken: Events, trades: Events, places: Counts) -> Floats:
+    """Ranks for the deals, each after its place. The table does not say which deal of one second
+    came first, so none is held to pass over an offer that was taken in that second."""
+    group = np.unique(mixed(trades.time, trades.market, taken.side), return_inverse=True)[1]
+    order = np.lexsort((np.where(taken.side == ASK, taken.price, -taken.price), group))
+    apart = group[order] * (places.max(initial=0) + 1)
+    ranks = np.empty(order.size)
+    ranks[order] = np.maximum.accumulate(places[order] + apart) - apart
+    ranks[order] += np.linspace(0.6, 0.9, order.size)
+    return ranks
 
 
 def _events(table: Table, offers: Events, deals: Floats) -> Events:
@@ -150,6 +201,8 @@ def _events(table: Table, offers: Events, deals: Floats) -> Events:
     trades.counterparty = offers.order[first]
     events = chained([offers, cancels, trades])
     # At one clock reading, what ends an offer comes right after it, or before all new ones.
-    rank = np.concatenate((np.arange(count), left + 0.5, second + 0.5))
+    rank = np.concatenate(
+        (np.arange(count), left + 0.5, _best_first(offers[first], trades, second))
+    )
     events.keep(np.lexsort((rank, events.time, events.market)))
     return events

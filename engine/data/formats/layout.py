@@ -80,13 +80,17 @@ def assign(sheet: Sheet, options: Options, known: Roles | None) -> tuple[Roles, 
     for role, found in rivals.items():
         optional = ("order", "counterparty") * ("event" not in roles) + ROLES[9:]
         if role not in optional:
-            text = phrase(
-                "Columns {names} could each be the {role}. Choose one with the option columns",
-                names=quoted((sheet.headers[i] for i in found), 4),
-                role=role,
-            )
-            return roles, Question(text, "columns", _giving(role, sheet, found))
+            return roles, which_of(role, sheet, found)
     return roles, None
+
+
+def which_of(role: str, sheet: Sheet, places: list[int]) -> Question:
+    text = phrase(
+        "Columns {names} could each be the {role}. Choose one with the option columns",
+        names=quoted((sheet.headers[place] for place in places), 4),
+        role=role,
+    )
+    return Question(text, "columns", _giving(role, sheet, places))
 
 
 def _timed(roles: Roles) -> bool:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.data.events import ASK, BID, CANCEL, IGNORED, NEW, TRADE, UNKNOWN, Events
 from engine.data.formats import event_log, fills, markets, sides
 from engine.data.formats.layout import Roles
@@ -11,7 +12,7 @@ from engine.data.formats.table import Table
 from engine.data.formats.vocabulary import plain
 from engine.data.reading.clocks import TIME_OF_DAY, Clock
 from engine.data.reading.numbers import number
-from engine.data.reading.sheet import Sheet
+from engine.data.reading.sheet import Column, Sheet
 from engine.data.record import Decision
 from engine.phrases import phrase
 
@@ -27,21 +28,40 @@ def _value(cell: str) -> Any:
     return number(cell)[0]
 
 
+def _values(column: Column) -> Floats:
+    return np.array([*map(_value, column.sample)])
+
+
+def is_orderbook(sheet: Sheet) -> bool:
+    """The file of levels that comes with the messages: ask, size, bid, size, and so on."""
+    if sheet.header_row or not sheet.columns or len(sheet.columns) % 4:
+        return False
+    asks, _, bids, _ = values = [_values(column) for column in sheet.columns[:4]]
+    if asks.size != bids.size or not all(map(_are_numbers, values)):
+        return False
+    return bool((asks > bids).all() and (bids > 0.8 * asks).mean() > 0.5)
+
+
+def _are_numbers(values: Floats) -> bool:
+    return bool(values.size and np.isfinite(values).mean() > 0.9)
+
+
 def recognise(sheet: Sheet) -> Roles | None:
-    columns = sheet.columns
-    if sheet.header_row and not (len(columns) in (6, 7) and plain(columns[4].header) == "price"):
-        return None
-    values = [np.array([*map(_value, column.sample)]) for column in columns[:6]]
-    if not all(own.size and np.isfinite(own).mean() > 0.9 for own in values):
-        return None
-    if len(columns) % 4 == 0 and values[0].size == values[2].size:
-        asks, bids = values[0], values[2]
-        if (asks > bids).all() and (bids > 0.8 * asks).mean() > 0.5:
-            raise sides.levels()  # The orderbook file, which comes with the messages.
-    if len(columns) not in (6, 7) or 1 not in values[1]:
-        return None
-    known = (np.isin(values[1], list(_TYPES)), np.isin(values[5], list(_DIRECTIONS)))
-    return ROLES if min(own.mean() for own in known) > 0.9 else None
+    if is_orderbook(sheet):
+        raise sides.levels()
+    for first in (0, 1) if sheet.header_row else (0,):  # pandas puts its index first.
+        columns = sheet.columns[first:]
+        if len(columns) not in (6, 7) or (sheet.header_row and plain(columns[4].header) != "price"):
+            continue
+        if not all(len(set(columns[ROLES[role]].sample)) < 20 for role in ("event", "side")):
+            continue
+        if 1 not in (types := _values(columns[1])):
+            continue
+        values = [_values(column) for column in columns[:6]]
+        known = (np.isin(types, list(_TYPES)), np.isin(values[5], list(_DIRECTIONS)))
+        if all(map(_are_numbers, values)) and min(own.mean() for own in known) > 0.9:
+            return {role: first + place for role, place in ROLES.items()}
+    return None
 
 
 def read(table: Table) -> Events:
@@ -49,12 +69,13 @@ def read(table: Table) -> Events:
         how = Decision(phrase("Times are seconds after midnight."))
         table.clock = Clock(table.values("time"), TIME_OF_DAY, how)
     events = event_log.draft(table)
-    events.price = events.price / PRICE_SCALE
     events.event = table["event"].each(lambda cell: _TYPES.get(_value(cell), UNKNOWN), np.int8)
     events.side = table["side"].each(lambda cell: _DIRECTIONS.get(_value(cell), UNKNOWN), np.int8)
     events.size[table["event"].each(_value, float) == _DELETION] = np.nan
     markets.part_as_told(table, events)
-    table.record.assume(phrase("Prices are divided by {scale:,}.", scale=PRICE_SCALE))
+    if not (events.price % 1 > 0).any():  # Or they are already in dollars.
+        events.price = events.price / PRICE_SCALE
+        table.record.assume(phrase("Prices are divided by {scale:,}.", scale=PRICE_SCALE))
     reason = phrase("a hidden execution, a cross or a halt touches no visible order")
     event_log.finish(table, events, reason)
     fills.add_takers(table, events)

@@ -5,19 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.checks import brief
-from engine.data.events import NEW, Events, OrderIndex, last_where
+from engine.data.events import CANCEL, NEW, TRADE, Events, OrderIndex, last_where
 from engine.data.formats import vocabulary
 from engine.data.formats.layout import named
 from engine.data.formats.parting import (
     LEAST_ROWS,
     in_blocks,
     is_named_as_market,
+    keeps_trades_apart,
     parts_a_log,
     parts_adverts,
 )
 from engine.data.formats.table import Table
 from engine.data.options import ignoring
 from engine.data.reading import limits
+from engine.data.reading.numbers import is_currency
 from engine.data.reading.sheet import BLANKS, Codes, Column
 from engine.errors import InputError
 from engine.phrases import phrase
@@ -100,6 +102,17 @@ def part_as_told(table: Table, events: Events) -> None:
         part_by(table, events, place)
 
 
+def _names_goods(column: Column) -> bool:
+    named = is_named_as_market(column) or all(map(is_currency, column.sample))
+    return named or len(set(column.sample)) <= LEAST_ROWS
+
+
+def _gives_fates(column: Column) -> bool:
+    """Orders that were filled had better prices than those withdrawn, in the same market."""
+    words = set(column.sample)
+    return len(words) <= LEAST_ROWS and {CANCEL, TRADE} <= set(map(vocabulary.event_of, words))
+
+
 def part_by_evidence(table: Table, events: Events, is_log: bool) -> None:
     """Use each spare column that parts the file, or ask. `events` has one entry for each row."""
     if "market" in table.options.columns and "market" not in table:
@@ -108,6 +121,9 @@ def part_by_evidence(table: Table, events: Events, is_log: bool) -> None:
         (place, column)
         for place, column in table.spare().items()
         if not set(vocabulary.tokens(column.header)) & vocabulary.PEOPLE
+        # A board is of one good unless it says otherwise; its other columns describe the traders.
+        and (table.format != "snapshots" or "trader" not in table or _names_goods(column))
+        and not _gives_fates(column)
         and len(set(column.sample)) <= max(0.9 * len(column.sample), 2)
         and 1 < column.variety <= min(limits.MAX_MARKETS, max(len(events) / LEAST_ROWS, 2))
     ]
@@ -116,7 +132,8 @@ def part_by_evidence(table: Table, events: Events, is_log: bool) -> None:
         parted = _within(events, _completed(_groups(column), events))
         if np.unique(parted.codes).size <= np.unique(events.market).size:
             continue
-        if (parts_a_log if is_log else parts_adverts)(column, events, parted.codes):
+        by_trades = table.traded and keeps_trades_apart(events, parted.codes, table.traded)
+        if by_trades or (parts_a_log if is_log else parts_adverts)(column, events, parted.codes):
             part_by(table, events, place)
             text = phrase("Column {name} parts the file into markets.", name=brief(column.header))
             table.record.assume(text, "ignore", ignoring(column.header))

@@ -48,6 +48,9 @@ def open_tables(sources: Sequence[Source], options: Options) -> tuple[Table, Tab
     record, heading = Record(), Heading(score, options.header)
     files = [_chosen(sheets_of(source, heading), options, score, record) for source in sources]
     sheets = [sheet for file in files for sheet in file]
+    if len(sheets) == 2 and sum(map(lobster.is_orderbook, sheets)) == 1:
+        sheets = [sheet for sheet in sheets if not lobster.is_orderbook(sheet)]
+        record.assume(phrase("LOBSTER's orderbook file holds levels, not orders, and is not used."))
     if len(sheets) == 1:
         return _table(sheets[0], options, record), None
     is_tape = [_is_tape(sheet, options) for sheet in sheets]

@@ -18,6 +18,7 @@ SHEET = "(sheet)"
 """The header of the column that says which sheet of a workbook a row is from."""
 LEAST_ROWS = 6
 """A market has this many rows on average."""
+_MANY = 50
 _APART, _SUSPECT = 2.0, 1.3
 """How much more prices differ between groups than within them: markets, and worth a question."""
 
@@ -76,9 +77,34 @@ def parts_a_log(column: Column, events: Events, market: Codes) -> bool:
     if is_named or (blocks and parted.references):
         return True
     trades = parted.trades if parted.trades.size else _paired_fills(log, market)
-    own, parent = market[trades], log.market[trades]
+    return _beyond_luck(market[trades], log.market[trades]) or parts_adverts(column, log, market)
+
+
+def keeps_trades_apart(events: Events, market: Codes, traded: tuple[Counts, Counts] | None) -> bool:
+    """Whether no trade joins two of these markets, and luck would not have done that.
+
+    `traded` names the orders of each trade, if the log itself does not.
+    """
+    enter = events.at(NEW)
+    if traded is not None:
+        names, first = np.unique(events.order[enter], return_index=True)
+        if not enter.size or names.size < 0.9 * enter.size:
+            return False
+        places = np.minimum(np.searchsorted(names, traded), names.size - 1)
+        one, other = enter[first[places[:, (names[places] == traded).all(axis=0)]]]
+    elif (one := np.flatnonzero(events.counterparty != NO_ORDER)).size:
+        other = OrderIndex(events.market, events.order, enter).find(events.counterparty, one)
+        one, other = one[other >= 0], enter[other[other >= 0]]
+    else:
+        one = other = _paired_fills(events, market)
+    apart = (market[one] == market[other]).all()
+    return bool(apart) and _beyond_luck(market[one], events.market[one])
+
+
+def _beyond_luck(own: Codes, parent: Codes) -> bool:
+    """Whether so many trades would not each stay within its `own` part of a market by chance."""
     luck = np.log(np.bincount(own)[own] / np.bincount(parent)[parent]).sum() if own.size else 0
-    return luck < np.log(1e-4) or parts_adverts(column, log, market)
+    return bool(luck < np.log(1e-4))
 
 
 def _paired_fills(log: Events, market: Codes) -> Counts:
@@ -103,6 +129,10 @@ def parts_adverts(column: Column, events: Events, market: Codes) -> bool:
         (events.event == NEW) & (events.side >= 0) & np.isfinite(events.price + events.time)
     )
     rows = np.random.default_rng(0).permutation(rows)[:100_000]
+    if np.unique(market[rows]).size > _MANY:
+        # Such groups may be people, and a board lists one person's price again and again.
+        quotes = mixed(events.price[rows], events.side[rows], market[rows])
+        rows = rows[np.sort(np.unique(quotes, return_index=True)[1])]
     if rows.size < 20 or _follows_the_clock(events, market):
         return False
     time, price, side, own = events.time[rows], events.price[rows], events.side[rows], market[rows]
@@ -122,7 +152,7 @@ def parts_adverts(column: Column, events: Events, market: Codes) -> bool:
     if between.mean() - within.mean() > 3.5 * error and between.mean() > _SUSPECT * within.mean():
         if _are_bands(price, own, float(within.mean())):
             return False
-        if between.mean() > _APART * within.mean() and np.unique(own).size <= 50:
+        if between.mean() > _APART * within.mean() and np.unique(own).size <= _MANY:
             return True
         raise _is_it_a_market(column, phrase("their prices differ"))
     back = np.diff(events.time)[np.diff(market) != 0]

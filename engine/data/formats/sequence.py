@@ -174,9 +174,11 @@ def _mend_jitter(table: Table, events: Events) -> None:
     usual = np.median(steps[steps > 0]) if (steps > 0).any() else 0
     slight = moved.max() <= max(0.005 * span, min(3 * usual, 0.05 * span))
     lone = np.count_nonzero(moved) <= FEW_ROWS and len(events) >= 5 * _LEAST_ROWS
-    if not (
-        (slight and len(events) >= _LEAST_ROWS) or lone or table.options.rows == "oldest-first"
-    ):
+    # Bitstamp's feed is in order, whatever the collector's clock says.
+    trusted = table.options.rows == "oldest-first" or (
+        table.format == "bitstamp" and moved.max() <= 0.05 * span
+    )
+    if not ((slight and len(events) >= _LEAST_ROWS) or lone or trusted):
         at = int(np.argmin(steps))
         text = phrase(
             "Row {row:,} has an earlier time than row {before:,}. An event log lists events in the "

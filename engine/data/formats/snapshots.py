@@ -8,6 +8,7 @@ from engine.data.events import NO_ORDER, Events, Flags, mixed
 from engine.data.formats.layout import Roles, by_headers
 from engine.data.formats.table import Table
 from engine.data.options import Question, choices_of
+from engine.data.reading.clocks import DATE
 from engine.data.reading.names import read_names
 from engine.data.reading.sheet import Sheet
 from engine.phrases import phrase, plural
@@ -15,6 +16,8 @@ from engine.phrases import phrase, plural
 _RELISTED = 0.25
 """This share of a board's rows, at least, was also in the snapshot before."""
 _LEAST_ROWS = 4
+_ONE_VISIT = 10
+"""Seconds. A file this short is one snapshot, whose times are the scraper's and give no rate."""
 
 
 def recognise(sheet: Sheet) -> Roles | None:
@@ -44,13 +47,16 @@ def _repeats(key: Counts, snapshot: Counts) -> tuple[float, float]:
     return (steps == 1).sum() / np.count_nonzero(snapshot), (steps == 0).sum() / key.size
 
 
+def _naming_columns(table: Table) -> list[int]:
+    places = [table.roles[role] for role in ("order", "trader") if role in table]
+    return places + [i for i, one in table.spare().items() if len(set(one.sample)) > 10][:8]
+
+
 def _identities(table: Table, events: Events, rows: Counts) -> list[tuple[int | None, Counts]]:
     """What may tell one advert from another, as (column, key), the surest first."""
     quote = mixed(events.price[rows], events.side[rows], events.market[rows])
-    places = [table.roles[role] for role in ("order", "trader") if role in table]
-    places += [i for i, one in table.spare().items() if len(set(one.sample)) > 10][:8]
     found: list[tuple[int | None, Counts]] = []
-    for place in places:
+    for place in _naming_columns(table):
         if (names := read_names(table.sheet.columns[place])[rows]).min() > NO_ORDER:
             if place == table.roles.get("order"):
                 found.append((place, mixed(names, events.side[rows], events.market[rows])))
@@ -62,6 +68,8 @@ def first_sightings(table: Table, events: Events, usable: Flags) -> Flags:
     """The rows to keep. If the table is a board, their times become those of their snapshots."""
     rows = np.flatnonzero(usable)
     told = table.format == "snapshots"
+    if told and table.clock.kind == DATE and np.ptp(events.time[rows]) < _ONE_VISIT:
+        events.time[rows] = events.time[rows].min()
     ways = _snapshots(events.time[rows])
     for place, key in _identities(table, events, rows) if ways else ():
         for snapshot in ways:
@@ -86,6 +94,31 @@ def first_sightings(table: Table, events: Events, usable: Flags) -> Flags:
                 )
                 raise Question(text, "format", choices_of("format", "snapshots", "adverts"))
             return _collapse(table, events, rows, place, key, snapshot)
+    return _without_copies(table, events, usable)
+
+
+def _without_copies(table: Table, events: Events, usable: Flags) -> Flags:
+    """A scrape may date each advert by when it was posted, and so repeat its whole row."""
+    rows = np.flatnonzero(usable)
+    terms = mixed(*(part[rows] for part in (events.time, events.price, events.side, events.market)))
+    if rows.size < 20 or np.unique(terms).size > (1 - _RELISTED) * rows.size:
+        return usable
+    for place in _naming_columns(table):
+        column = table.sheet.columns[place]
+        names = read_names(column)[rows]
+        first = np.unique(mixed(names, terms), return_index=True)[1]
+        if first.size <= min((1 - _RELISTED) * rows.size, 1.05 * np.unique(names).size):
+            if place not in table.roles.values():
+                table.uses[place] = "order"
+            text = phrase(
+                "Rows with the same {name}, time, side and price are one advert.",
+                name=brief(column.header),
+            )
+            table.record.assume(text, "format", "adverts")
+            again = np.delete(rows, first)
+            table.record.skip(phrase("lists an advert again"), events.row[again])
+            usable[again] = False
+            break
     return usable
 
 

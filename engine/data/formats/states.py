@@ -3,9 +3,10 @@
 import numpy as np
 
 from engine.checks import brief
-from engine.data.events import AMEND, CANCEL, NEW, TRADE
+from engine.data.events import AMEND, CANCEL, NEW, TRADE, Events
 from engine.data.formats import vocabulary
 from engine.data.formats.layout import named
+from engine.data.formats.parting import in_blocks
 from engine.data.formats.sides import word_key
 from engine.data.formats.table import Table
 from engine.data.formats.vocabulary import plain
@@ -15,6 +16,7 @@ from engine.errors import InputError
 from engine.phrases import phrase
 
 _FEW_STATES = 8
+_LUCK = 1e-4
 _STATE_HEADERS = ("status", "state", "estado", "situacion", "statut", "etat", "zustand", "stato")
 
 
@@ -66,6 +68,30 @@ def ask_about_states(table: Table, is_log: bool) -> None:
         once = "order" in table and table["order"].variety == column.rows.size
         if NEW in kinds or (header in _STATE_HEADERS and not once):
             raise _which_rows(column, [w for w in column.words if vocabulary.event_of(w) > NEW])
+
+
+def ask_about_idle_orders(table: Table, events: Events) -> None:
+    """Orders with one value that never trade or leave, while others do, may have been rejected."""
+    columns = [
+        column
+        for column in table.spare().values()
+        if len(set(column.sample)) <= _FEW_STATES
+        and 1 < column.variety <= _FEW_STATES
+        and not in_blocks(column.codes)
+        # A column may also say what became of each order.
+        and not {CANCEL, TRADE} & set(map(vocabulary.event_of, column.words))
+    ]
+    if not columns:
+        return
+    new = events.event == NEW
+    named = np.concatenate((events.order[~new], events.counterparty[~new], *(table.traded or ())))
+    seen = np.isin(events.order[new], named)
+    for column in columns:
+        orders = np.bincount(column.codes[new], minlength=column.variety)
+        active = np.bincount(column.codes[new], seen, column.variety)
+        idle = (active == 0) & ((1 - seen.mean()) ** orders < _LUCK)
+        if idle.any():
+            raise _which_rows(column, [column.words[code] for code in np.flatnonzero(idle)])
 
 
 def _which_rows(column: Column, doubtful: list[str]) -> Question:

@@ -41,6 +41,8 @@ class Table:
     uses: dict[int, str] = field(default_factory=dict)
     """What columns without a role were used for, as a code: a role, "filter" or "format"."""
     decimal: str | None = None
+    traded: tuple[Counts, Counts] | None = None
+    """The two orders of each trade, if the trades are in another file."""
     order_names: names.Names = field(default_factory=names.Names)
 
     def __getitem__(self, role: str) -> Column:

@@ -30,6 +30,7 @@ def recognise(table: Table) -> bool:
         return True
     headers = [column.header for column in table.spare().values() if column.filled.mean() > 0.9]
     words = {word for header in headers for word in tokens(header)}
+    headers += [table["side"].header] if "side" in table else []
     return bool(_MARKS & set(map(plain, headers))) or any(both <= words for both in _PARTIES)
 
 
@@ -49,12 +50,18 @@ def no_orders(table: Table) -> InputError:
     )
 
 
-def read(table: Table, orders: Table) -> Events:
-    """The trades, with times on the clock of the orders."""
+def parties_of(table: Table) -> tuple[str, str]:
+    """The roles of the columns that name a trade's two orders."""
     if "buy_order" not in table and not ("order" in table and "counterparty" in table):
         _find_parties(table)
     parties = ("buy_order", "sell_order") if "buy_order" in table else ("order", "counterparty")
     layout.require(table.sheet, table.roles, "time", *parties)
+    return parties
+
+
+def read(table: Table, orders: Table) -> Events:
+    """The trades, with times on the clock of the orders."""
+    parties = parties_of(table)
     if table.clock.kind != orders.clock.kind:
         raise InputError(
             "The orders and the trades have different clocks. {orders} {trades} Write both alike",
@@ -96,6 +103,7 @@ def merge(table: Table, events: Events, trades: Events) -> None:
     """Put each trade into the log: after both of its orders, and first in its clock reading."""
     if (events.event == TRADE).any():
         raise InputError("The file of orders already holds trades, so it needs no second file")
+    _drop_outside(table, events, trades)
     trades.market = _markets_of(trades, events)
     bounds = np.searchsorted(events.market, np.arange(len(events.market_names) + 1))
     before, after = np.zeros(len(trades), np.int64), np.zeros(len(trades), np.int64)
@@ -128,6 +136,19 @@ def merge(table: Table, events: Events, trades: Events) -> None:
     table.record.skip(phrase("only repeats a trade"), events.row[events.event == _ECHO])
     events.keep(events.event != _ECHO)
     table.record.assume(phrase("The rows of trades are numbered in their own file."))
+
+
+def _drop_outside(table: Table, events: Events, trades: Events) -> None:
+    """The trades may cover a longer time than the orders do."""
+    outside = (trades.time < events.time.min()) | (trades.time > events.time.max())
+    if outside.any():
+        outside &= ~(
+            np.isin(trades.order, events.order) & np.isin(trades.counterparty, events.order)
+        )
+    if not outside.all():
+        reason = phrase("the trade lies outside the time that the orders cover")
+        table.record.skip(reason, trades.row[outside])
+        trades.keep(~outside)
 
 
 _ECHO = 100

@@ -70,7 +70,7 @@ TWO_FACED = frozenset(("offer", "offers", "oferta", "offre", "offerta"))
 """Words for an ask that also mean an offer of either side."""
 _EVENT_STEMS = {
     CANCEL: "cancel delet expir withdr remov pull kill revok anul annul retir elimin borra caduc "
-    "vencid suppr storn losch gelosch ritir",
+    "vencid suppr storn teilstorn losch gelosch ritir",
     AMEND: "amend modif replac edit repric revis enmiend enmend reemplaz alter ander geander",
     TRADE: "trade match fill execut transac ejecu cruc cruz negoci intercambi calce casad "
     "ausfuhr ausgefuhr esegu esecu",
@@ -85,6 +85,7 @@ _EVENTS = _table({
 })  # fmt: skip
 VOID = re.compile(
     r"reject|invalid|void|^test|practi|^trial|warmup|spam|duplic|^bust|^error|rechaz|prueba|ensayo"
+    r"|^refus|^fail|^denied|^deneg|^rejeit|^rejet|^abgelehnt"
 )
 """Values and headers which say that some rows are no part of the market."""
 _BOOKS = (
@@ -105,6 +106,7 @@ ENDINGS = re.compile(r"expir|validuntil|cancel+(ed)?(at|time)|deletedat|vencimie
 def tokens(text: str) -> tuple[str, ...]:
     """Words without their case, accents and bracketed unit. limitPrice is two."""
     bare = re.sub(r"(?<=.)[(\[].*", "", text[:200])
+    bare = re.sub(r"(?i)\b(verkauf|ankauf|kauf|geld|brief)s?(?=preis|kurs|menge)", r"\1 ", bare)
     bare = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)).casefold()
     return tuple(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", bare)))
 

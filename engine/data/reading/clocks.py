@@ -49,6 +49,8 @@ def read_clock(column: Column, options: Options, beside_dates: bool) -> Clock:
     """Dates and clock readings that are written as text."""
     if (values := _iso(column)) is not None and not options.dates:
         return Clock(values, DATE, Decision(phrase("Times are dates.")))
+    if _are_dotted_clocks(column.sample) and not options.dates:
+        column = Column(column.header, pc.replace_substring(column.text, ".", ":"), column.rows)
     zones: set[str] = set()
     # Reading on would only delay the refusal.
     hopeless = all(dates.moment(cell)[1] == dates.BAD for cell in column.sample)
@@ -85,6 +87,13 @@ def read_clock(column: Column, options: Options, beside_dates: bool) -> Clock:
         values = _one_year(values)
         text = phrase("{dates} They have no year, and are taken to lie within one.", dates=text)
     return Clock(values, DATE, decision(text, "dates" if others else "", others))
+
+
+def _are_dotted_clocks(cells: list[str]) -> bool:
+    """23.50.00 is a clock reading, to judge by the middle numbers that are no month."""
+    found = [re.fullmatch(r"[0-2]?\d\.([0-5]\d)\.[0-5]\d", cell) for cell in cells]
+    middles = [int(one[1]) for one in found if one]
+    return len(middles) > 0.9 * len(cells) and any(not 1 <= middle <= 31 for middle in middles)
 
 
 def _iso(column: Column) -> Floats | None:

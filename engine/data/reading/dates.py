@@ -64,6 +64,8 @@ def moment(cell: str) -> tuple[Readings, int, str]:
     except ValueError:
         pass
     text = re.sub(r"^(\d+)['′] ?([\d.]+)[\"'′]*$", r"\1m \2s", text)
+    text = re.sub(r"^(\d+)h ?(\d\d)m(?:in)? ?(\d\d(?:\.\d+)?)s$", r"\1:\2:\3", text)
+    text = re.sub(r"(?<=\d\d)[_T ](\d\d)[-._](\d\d)[-._](\d\d)$", r" \1:\2:\3", text)
     seconds, zone = 0.0, ""
     if clock := _CLOCK.search(text):
         hour, minute, second, fraction, half, sign, zone_hour, zone_minute, zone = clock.groups("")

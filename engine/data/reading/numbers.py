@@ -59,7 +59,9 @@ _FACTORS = {
     }.items()
     for word in words.split()
 }
-_MONEY = re.compile(rf"[a-z]{{0,2}}[{_SIGNS}]|mlc|usd[tc]|btc|eth|pesos?|euros?|d[oó]ll?ar(e?s)?")
+_MONEY = re.compile(
+    rf"[a-z]{{0,2}}[{_SIGNS}]|bs|fr|kr|rs|mlc|usd[tc]|btc|eth|pesos?|euros?|d[oó]ll?ar(e?s)?"
+)
 _NO_PRICE = re.compile(
     r"nego[tc]|n[ée]gociable|convenir|consultar|tratar|combinar|request|^(tbd|poa|obo|vb|s/p)$"
 )
@@ -173,6 +175,8 @@ def number(cell: str) -> tuple[float, int, str]:
     if len(words) > 1:
         return nan, BAD, ""
     value, spelling = _digits(sign + digits)
+    if spelling in (POINT_OR_GROUP, COMMA_OR_GROUP) and re.search(r"\d[.,]-", text):
+        value, spelling = round(1000 * value), WHOLE  # The dash stands for the decimals.
     if factor != 1:
         value = float(f"{value * factor:.15g}")
     if not abs(value) < _LARGEST:
@@ -207,7 +211,11 @@ def settle(columns: Sequence[Numbers], delimiter: str, decimal: str | None) -> s
                 groups = name != (decimal or next(iter(proven)))
             elif not proven and thousands:
                 groups = True
-            elif not proven and (name == "comma") == (delimiter == ";") and not found.is_money:
+            elif (
+                not proven
+                and (name == "comma") == (delimiter == ";")
+                and not (found.is_money or _are_round(found.values[where]))
+            ):
                 groups = False
             else:
                 value = float(found.values[where][0])
@@ -228,6 +236,12 @@ def settle(columns: Sequence[Numbers], delimiter: str, decimal: str | None) -> s
 def _proven(columns: Sequence[Numbers]) -> set[str]:
     marks = ((POINT, "point"), (COMMA, "comma"))
     return {name for spelling, name in marks if any(found.has(spelling) for found in columns)}
+
+
+def _are_round(values: Floats) -> bool:
+    """People name 1.150 and 1.225 in thousands; true third decimals also end in other digits."""
+    last = np.unique(np.round(values[:10_000] * 1000))
+    return bool(last.size >= 10 and not (last % 5).any())
 
 
 def _look_like_thousands(found: Numbers, doubtful: int) -> bool:

@@ -1,5 +1,7 @@
 """Times that are numbers: Unix time, spreadsheet days, or dates and clocks without their marks."""
 
+import re
+
 import numpy as np
 
 from engine.arrays import Floats
@@ -25,6 +27,16 @@ _STAMPS = {
     1e6: "yyyymmddhhmmss",
     1e9: "yyyymmddhhmmssfff",
 }
+_UNITS = (
+    (r"ms|msecs?|mill?i[a-z]*", 1e-3, phrase("Times are milliseconds, as their header says.")),
+    (
+        r"[uµμ]s|usecs?|mi[ck]ro[a-z]*",
+        1e-6,
+        phrase("Times are microseconds, as their header says."),
+    ),
+    (r"ns|nsecs?|nano[a-z]*", 1e-9, phrase("Times are nanoseconds, as their header says.")),
+    (r"mins?|minut[a-z]*", 60, phrase("Times are minutes, as their header says.")),
+)
 _TELLING = 30
 """So many different numbers do not all end below 60 by chance."""
 
@@ -55,12 +67,31 @@ def numbers_as_times(column: Column, values: Floats, is_date: bool, options: Opt
         seconds = _stamps(values + 2000_00_00 * 1e6, 1e6)
         if np.isnan(seconds).sum() - (values.size - known.size) <= 0.01 * known.size:
             return found(seconds, written("yymmddhhmmss"))
+    if low >= 1e12 and high < 3.2e13 and np.unique(known[:1000]).size >= 10:
+        hours = _time_of_day(values % 1e6)
+        timed = np.isnan(hours).sum() == values.size - known.size and 1990 < low // 1e6 % 1e4 < 2100
+        if timed and (readings := _short_dates(values // 1e6, True, options.dates)):
+            form = min(readings, key=lambda form: np.nanstd(readings[form]))
+            return found(readings[form] + hours, written(f"{form}hhmmss"))
     for per_second, text in _UNIX.items():
         if _UNIX_YEARS[0] < low / per_second and high / per_second < _UNIX_YEARS[1]:
             return found(values / per_second, text)
-    if is_date and _SPREADSHEET_DAYS[0] <= low and high < _SPREADSHEET_DAYS[1]:
-        seconds = np.round((values - _SPREADSHEET_DAYS[0]) * DAY, 3)
-        return found(seconds, phrase("Times are spreadsheet day numbers."))
+    dated = _SPREADSHEET_DAYS[0] <= low and high < _SPREADSHEET_DAYS[1]
+    whole_seconds = (dated or 0 <= low <= high < 1) and _are_seconds_of_days(known)
+    if options.clock == "days" or whole_seconds or (is_date and dated):
+        days = values - _SPREADSHEET_DAYS[0] * dated
+        seconds = np.round(days * DAY, 0 if whole_seconds else 3)
+        text = phrase("Times are spreadsheet day numbers.")
+        return found(seconds, text, DATE if dated else TIME_OF_DAY)
+    if is_date and (run_on := _past_months_end(values)) is not None:
+        text = phrase("Times are days of the month, and run on into the next.")
+        return found(run_on, text, NUMBER)
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.header).lower())
+    for pattern, length, text in _UNITS:
+        if any(re.fullmatch(pattern, word) for word in words):
+            plain = found(values * length, text, TIME_OF_DAY)._replace(periods=())
+    if dated and plain.kind == NUMBER:
+        plain = plain._replace(how=decision(plain.how.text, "clock", ["days"]))
     short = is_date and low >= 1_01_00 and high < 1e8 and not (known % 1).any()
     if short and (readings := _short_dates(values, high >= 1e6, options.dates)):
         form = min(readings, key=lambda form: np.nanstd(readings[form]))
@@ -68,6 +99,28 @@ def numbers_as_times(column: Column, values: Floats, is_date: bool, options: Opt
     if low >= 1e7 and high < 2.4e8:  # With milliseconds.
         return _without_colons(column, values / 1000, known / 1000, options) or plain
     return _without_colons(column, values, known, options) or plain
+
+
+def _are_seconds_of_days(known: Floats) -> bool:
+    """Whether the numbers are all whole seconds in days, as nearly as their decimals allow."""
+    some = np.unique(known[:: known.size // 500 + 1])
+    decimals = next((n for n in range(9) if np.array_equal(some.round(n), some)), 9)
+    step = DAY / 10**decimals
+    if step >= 1 or step**some.size > 1e-4:  # Any numbers might be.
+        return False
+    return bool(np.abs(some * DAY - np.round(some * DAY)).max() <= 0.51 * step)
+
+
+def _past_months_end(days: Floats) -> Floats | None:
+    """29, 30, 31, 1, 2 are five days running."""
+    known = days[~np.isnan(days)]
+    if known.min() < 1 or not 28 <= known.max() <= 31 or (known % 1).any():
+        return None
+    for rising in (known, known[::-1]):
+        drops = np.diff(rising)[np.diff(rising) < 0]
+        if drops.size == 1 and drops[0] <= -24 and rising[-1] < rising[0] < rising.max():
+            return days + known.max() * (days < rising[0])
+    return None
 
 
 def _days(numbers: Floats) -> Floats:
@@ -120,7 +173,10 @@ def _without_colons(
     endings = np.unique(distinct % 100)
     carries = np.count_nonzero((np.diff(distinct // 100) == 1) & (np.diff(distinct) < 70))
     telling = distinct.size >= _TELLING and endings.size >= 20 and carries >= 2
-    if not (telling or options.clock) or (distinct // 100 % 100 >= 60).any():
+    if (
+        not (telling or options.clock in ("hours", "minutes"))
+        or (distinct // 100 % 100 >= 60).any()
+    ):
         return None
     digits = np.round(scale * values, 6)
     if distinct.max() < 10_000 and not options.clock:

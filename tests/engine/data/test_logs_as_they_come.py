@@ -318,6 +318,8 @@ def test_books_that_no_column_tells_apart_are_refused():
     near = books("AB", shared_ids=True).drop(columns="market")
     assert "Ids collide" in str(asked(near))
     far = books("AB")
+    for name in ("order", "counterparty"):  # One sequence of ids, which then tell nothing.
+        far[name] = far[name] % 10_000 * 2 + far[name] // 10_000
     far["price"] += 100 * (far.pop("market") == "B")
     assert "separate clumps" in str(asked(far))
 

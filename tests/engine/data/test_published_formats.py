@@ -113,7 +113,13 @@ EXCHANGES = {
     "lobster": lambda frame: csv(lobster(frame), header=False),
     "lobster with a header": lambda frame: csv(lobster(frame)),
     "lobster from a spreadsheet": lambda frame: csv(lobster(frame).astype(float), header=False),
+    "lobster from pandas, in dollars": lambda frame: (
+        lobster(frame).eval("Price = Price / 10000").to_csv().encode()
+    ),
     "databento": lambda frame: csv(databento(frame)),
+    "databento renamed": lambda frame: csv(
+        databento(frame).drop(columns="ts_recv").rename(columns={"ts_event": "time"})
+    ),
     "databento in whole numbers": lambda frame: csv(databento(frame, 10**9)),
 }
 
@@ -142,6 +148,11 @@ def test_an_exchange_s_levels_are_refused():
     for levels in (b"5859400,200,5853300,18\n" * 9, b"ts_event,action,bid_px_00\n1,A,5\n"):
         with pytest.raises(InputError, match="price levels"):
             fit(levels)
+
+
+def test_lobster_s_orderbook_file_beside_its_messages_is_not_used():
+    messages = EXCHANGES["lobster"](BOOK)
+    assert measured(b"5859400,200,5853300,18\n" * 9, messages) == like(messages)
 
 
 def test_databento_s_clear_and_its_instruments():
@@ -298,3 +309,20 @@ def test_snapshots_of_a_p2p_board():
     assert result.report["asks"]["orders"] == (offers["side"] == "ask").sum()
     assert result.report["asks"]["phi"] == pytest.approx((offers["side"] == "ask").sum() / 30 * 288)
     assert result.report["asks"]["offset"] > result.report["bids"]["offset"]
+
+
+def test_a_laboratory_table_may_be_sorted_any_way():
+    table = laboratory(lifetime=500)
+    table[["time", "match_time"]] //= 12  # Several deals then share a second.
+    table["valuation"] = table["id"] * 7
+    twin = like(table)
+    assert twin["verdict"] == "order-book"
+    by_player = table.sort_values("id", kind="stable")
+    for rows in (by_player, table.sort_values("time", ascending=False, kind="stable")):
+        assert measured(rows) == twin
+
+
+def test_a_laboratory_table_in_spanish():
+    table = laboratory()
+    headers = "tratamiento juego ronda tiempo jugador rol oferta precio pareja tiempo_trato"
+    assert measured(table.set_axis(headers.split(), axis=1)) == like(table)
