@@ -13,6 +13,8 @@ from engine.errors import InputError
 from engine.game import Games, Refusal, Seat, limits
 
 SEATING_SECONDS = 3
+PROJECTOR_SECONDS = 0.15
+"""The least time between two pictures of a busy market, which a slow computer could not draw."""
 _IN_PLAY = ("running", "paused")
 
 
@@ -31,6 +33,7 @@ class View(Page):
         self._seated = asyncio.Event()
         # A tab's actions keep their order, and a flood of them holds only one thread.
         self._turn = asyncio.Lock()
+        self._rest: asyncio.TimerHandle | None = None
         viewer.show("page-game", "pages/game/page.html", game=game, limits=limits)
 
     def enter(self) -> None:
@@ -40,6 +43,9 @@ class View(Page):
 
     def leave(self) -> None:
         rooms.SWEEP.discard(self)
+        if self._rest:
+            self._rest.cancel()
+        self._rest = None
 
     @action
     async def host(self, _: object) -> dict[str, str]:
@@ -142,7 +148,10 @@ class View(Page):
             raise Refusal("not-seated")
         return next(iter(self._seats.values()))
 
-    def refresh(self) -> None:
+    def refresh(self, rested: bool = False) -> None:
+        if self._rest and not rested:
+            return
+        self._rest = None
         try:
             self._refresh()
         except Exception as error:
@@ -169,6 +178,10 @@ class View(Page):
             own |= {"total": None, "waiting": not trader} if in_play else {}
             self._show("player", **common, **own, outcome=outcome, alone=bool(host))
         screen = "player" if player and (in_play or not host) else "host"
+        if screen == "host" and in_play:
+            self._rest = asyncio.get_running_loop().call_later(
+                PROJECTOR_SECONDS, self.refresh, True
+            )
         about = {"screen": screen, "elapsed": latest["elapsed"], "trader": trader}
         self.viewer.session.send("game", common | about)
 
@@ -182,7 +195,7 @@ class View(Page):
     def _show_door(self, problem: str | None = None) -> None:
         self._seats, self._seen = {}, {}
         self._seated.clear()
-        rooms.SWEEP.discard(self)
+        self.leave()
         games = getattr(self, "_games", None)
         hosting = games and games.hosting
         self._show("door", hosting=hosting, problem=problem, room=self.viewer.state.room)
