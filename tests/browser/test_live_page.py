@@ -41,6 +41,7 @@ def test_it_is_playing_when_it_opens_and_fits_a_projector(tab):
     tab.play_until(1000)
     assert tab.column("totals_equation", "asks")[-1] == pytest.approx(settles_at(tab), 0.01)
     assert 150 < tab.column("totals_history", "asks")[-1] < 450
+    assert [tab.page.evaluate(RANGE, name) for name in ("price", "time")] == [[96, 104], [0, 2000]]
     assert max(tab.column("profiles_simulated", "bids")) > 50
     assert len(tab.column("depth_trades", "price")) > 10
     assert tab.page.evaluate(f"{MODEL}('depth_picture').data.image[0].some((pixel) => pixel)")
@@ -143,6 +144,7 @@ def test_typed_values_lam_and_more(tab):
     tab.until(f"{MODEL}('profiles_equation').data.asks.length === 40")
 
 
+@pytest.mark.both_stacks
 def test_a_zoom_is_shared_and_survives_the_stream(tab):
     box = tab.page.locator("#depth .plot").bounding_box()
     tab.page.mouse.move(box["x"] + 100, box["y"] + 50)
@@ -217,6 +219,7 @@ def test_the_band_of_noise_is_the_engines_and_says_when_it_applies(open_tab):
     assert above * OPENING_MARKET.bin_width == pytest.approx(2 * averaged, 0.01)
 
 
+@pytest.mark.both_stacks
 def test_hovering_gives_values_and_a_shared_cursor_and_quotes_can_be_drawn(tab):
     tab.play_until(600)
     tab.page.get_by_label("best bid and ask").check()

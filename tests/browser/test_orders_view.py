@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.tab import MODEL
@@ -15,6 +16,7 @@ def passed_over(tab):
     return int(TALLY.search(note.inner_text())[1])
 
 
+@pytest.mark.both_stacks
 def test_a_bazaar_passes_over_better_prices_and_an_order_book_does_not(open_tab):
     tab = open_tab("phi=3")
     tab.play_until(300)

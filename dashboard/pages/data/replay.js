@@ -44,7 +44,6 @@ function fixAxes() {
     orders: highestOf(samples.map(({totals}) => totals)),
     time: latest.time,
   };
-  plots.ranges.time.page = () => {};
   for (const [name, top] of Object.entries(tops)) {
     const range = plots.ranges[/** @type {keyof typeof tops} */ (name)];
     range.fixed = true;
@@ -52,7 +51,6 @@ function fixAxes() {
   }
   plots.ranges.price.follow(lattice.low, lattice.low + lattice.bins * lattice.width);
   plots.restarted = false;
-  plots.unzoom();
 }
 
 /** The model takes the place of the equation. @param {any} film */

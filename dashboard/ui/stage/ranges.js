@@ -8,7 +8,7 @@ export class FollowingRange {
   zoomed = false;
   /** While the viewer drags on a plot, so that a zoom box keeps its meaning. */
   held = false;
-  /** Set by whoever knows all the data beforehand: `fit` then does nothing. */
+  /** Set by whoever knows all the data beforehand: `fit` and `page` then do nothing. */
   fixed = false;
   /** @type {number | null} */
   #smallSince = null;
@@ -28,8 +28,9 @@ export class FollowingRange {
   follow(start, end) {
     if (this.held || (start === this.wanted[0] && end === this.wanted[1])) return;
     this.wanted = [start, end];
-    this.model.setv({reset_start: start, reset_end: end}, {silent: true});
     if (!this.zoomed) this.unzoom();
+    // Last, since Bokeh 3.10 reports this as a change, and a range that lagged would seem zoomed.
+    this.model.setv({reset_start: start, reset_end: end}, {silent: true});
   }
 
   unzoom() {
@@ -57,6 +58,7 @@ export class FollowingRange {
    * @param {number} time @param {number} span
    */
   page(time, span) {
+    if (this.fixed) return;
     const quarter = span / 4;
     const start = Math.max(0, Math.ceil((time - 0.88 * span) / quarter) * quarter);
     this.follow(start, start + span);
