@@ -29,6 +29,7 @@ WHOLE, POINT, COMMA, POINT_OR_GROUP, COMMA_OR_GROUP = 2, 3, 4, 5, 6
 
 _LARGEST = 1e20
 _PLAIN = r"^-?\d{1,30}(\.\d{1,40})?$"
+_SHORT = re.compile(r"[0-9]{1,18}(\.[0-9]{1,18})?")
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SIGNS = "$€£¥₱₿₹₽₦₺₩₪₫₴₡₲"
 _WORD = rf"(?:[^\W\d_]|[{_SIGNS}])+\.?"
@@ -159,6 +160,8 @@ def narrow(text: str) -> str:
 
 def number(cell: str) -> tuple[float, int, str]:
     """A cell's value, its spelling, and the unit written beside it."""
+    if _SHORT.fullmatch(cell):
+        return *_digits(cell), ""
     if cell.casefold() in BLANKS or _NO_PRICE.search(cell[:60].casefold()):
         return nan, EMPTY, ""
     text = narrow(cell[:61]).replace("−", "-").replace('"', "").lstrip("'=").strip()

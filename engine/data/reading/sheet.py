@@ -26,6 +26,7 @@ BLANKS = frozenset(
 ) | {"nat"}
 LOOKS_GROUPED = r"^(-?[1-9]\d{0,2}\.\d{3})$"
 _BATCH_CELLS = 20_000
+_WORTH_RELEASING = 8_000_000
 
 
 def array(values: Any) -> NDArray[Any]:
@@ -168,16 +169,23 @@ def from_arrays(
     arrays: list[Any],
     overlong: Flags | None = None,
     rows: Codes | None = None,
+    bare: bool = False,
 ) -> Sheet:
-    """Empties `arrays`, chunked Arrow text, as it goes, so that no table is held twice."""
+    """Empties `arrays`, chunked Arrow text, as it goes, so that no table is held twice.
+
+    `bare` promises that no cell needs trimming.
+    """
     count = len(arrays[0]) if arrays else 0
     if rows is None:
         rows = np.arange(header_row + 1, header_row + 1 + count, dtype=np.int32)
     columns = []
     for name in distinct_headers(header):
-        text = pc.utf8_trim_whitespace(arrays.pop(0).combine_chunks().fill_null(""))
-        columns.append(Column(name, text, rows))
-        pa.default_memory_pool().release_unused()
+        text = arrays.pop(0).combine_chunks()
+        text = text.fill_null("") if text.null_count else text
+        columns.append(Column(name, text if bare else pc.utf8_trim_whitespace(text), rows))
+        if text.nbytes > _WORTH_RELEASING:
+            del text
+            pa.default_memory_pool().release_unused()
     overlong = np.zeros(count, bool) if overlong is None else overlong
     filled = overlong.copy()
     for column in columns:

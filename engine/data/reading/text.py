@@ -8,6 +8,7 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
@@ -32,6 +33,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16", "UTF-16"),
     (codecs.BOM_UTF16_BE, "utf-16", "UTF-16"),
 )
+_PADDING = b' "\t\v\f\x1c\x1d\x1e\x1f'
 _END = "\ufdd0"  # A noncharacter, so no real cell equals it.
 
 
@@ -56,8 +58,9 @@ class _Lines:
             start = end + 1
         last = piece.rfind(self.ending)
         self.unfinished = len(piece) - last - 1 + (self.unfinished if last < 0 else 0)
-        self.count += piece.count(self.ending)
-        self.cells += piece.count(self.delimiter)
+        letters = np.frombuffer(piece, np.uint8)  # NumPy counts several times faster than bytes.
+        self.count += int(np.count_nonzero(letters == self.ending[0]))
+        self.cells += int(np.count_nonzero(letters == self.delimiter[0]))
         limits.check_shape(self.count, cells=self.cells)
 
 
@@ -95,6 +98,8 @@ def _recoded(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
 
 
 def _is_utf8(data: bytes) -> bool:
+    if data.isascii():
+        return True
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for start in range(0, len(data), PIECE):
@@ -122,12 +127,17 @@ def read(data: bytes, encoding: str, lines: int, heading: Heading) -> Sheet:
     form = phrase("{encoding} text with {marks}", encoding=encoding, marks=DELIMITERS[mark])
     plain_head = not any("\n" in cell for row in heads[mark][:header_row] for cell in row)
     if plain_head and (arrays := _regular(data, mark, header_row, len(header))):
-        sheet = from_arrays(form, header_row, header, arrays)
+        sheet = from_arrays(form, header_row, header, arrays, bare=_is_bare(data, mark))
     else:
         body = islice(enumerate(_rows(data, mark), 1), header_row, None)
         sheet = from_rows(form, header_row, header, body)
     sheet.delimiter, sheet.has_quotes = mark, b'"' in data
     return sheet
+
+
+def _is_bare(data: bytes, mark: str) -> bool:
+    """Whether no cell can have space around it."""
+    return data.isascii() and not any(one in data for one in set(_PADDING) - {ord(mark)})
 
 
 def _regular(data: bytes, mark: str, header_row: int, width: int) -> list[Any] | None:
