@@ -26,7 +26,6 @@ SIDE_COLOURS = {"asks": LIGHT.ask, "bids": LIGHT.bid}
 # Bokeh's own is a white bar across the whole plot.
 _TOOLBAR = {
     "--bokeh-icon-color": "var(--muted)",
-    "max-width": "140px",
     "justify-content": "center",
     "margin": "0 auto",
     "opacity": "1",
@@ -118,7 +117,8 @@ def _style(plot: Any) -> None:
         border_fill_color=LIGHT.surface,
         outline_line_color=None,
     )
-    plot.toolbar.update(autohide=True, logo=None, styles=_TOOLBAR)
+    width = {"max-width": f"{35 * len(plot.tools)}px"}
+    plot.toolbar.update(autohide=True, logo=None, styles=_TOOLBAR | width)
     if plot.title is not None:
         plot.title.update(**text("", LIGHT.text))
     for axis in plot.axis:

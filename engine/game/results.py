@@ -115,7 +115,8 @@ def _cautions(rounds: Sequence[Round], figures: dict[str, Any]) -> list[Phrase]:
     if figures["robot_share"]:
         notes.append(
             phrase(
-                "Robots took the offer in {share:.0%} of the deals.", share=figures["robot_share"]
+                "Robots took the offer in {share:.0f}\u00a0% of the deals.",
+                share=100 * figures["robot_share"],
             )
         )
         if figures["rules"] == NOTICE_BOARD and any(

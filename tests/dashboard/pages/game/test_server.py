@@ -69,7 +69,7 @@ def test_robots_are_measured_at_their_psi_and_a_book_as_a_book(server):
             # A server's dice cannot be seeded, hence four errors. They still tell the two apart.
             assert abs(found["psi"] - psi) < 4 * error < 0.15
             assert f"ψσ is {found['psi_sigma']:z.1f}," in screen
-            assert "100%" in screen and "Simulate this market" in screen
+            assert "100\u00a0% of the deals" in screen and "Simulate this market" in screen
 
     play(story())
 
