@@ -20,6 +20,7 @@ _HELP = {
     "gaps": "whether long gaps in time count towards the rates",
     "fills": "how a trade is written that names only one order",
     "cancels": "what the size on a cancellation means",
+    "ties": "the order of trades that share a clock reading",
     "doubts": "whether to measure a file that does not add up",
 }
 

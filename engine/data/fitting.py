@@ -86,6 +86,7 @@ def fit(
     cancels: str | None = None,
     lifetime: float | None = None,
     doubts: str | None = None,
+    ties: str | None = None,
 ) -> Fit:
     """Measure a market from adverts, an event log or a published format.
 
@@ -101,7 +102,7 @@ def fit(
     sides, events: what words mean, as in {"S": "ask"} and {"U": "amend"}.
     clock, rows, gaps: how times are written, the order of the rows, and whether long gaps count.
     fills, cancels, lifetime: how orders leave. doubts: "accept" measures a file that does not add
-        up. docs/data.md lists the values of each.
+        up. ties: the order of trades at one time. docs/data.md lists the values of each.
 
     A file that is broken or past the limits raises InputError, a ValueError. One that can be read
     in two ways raises its subclass Question, which names the option that settles it.

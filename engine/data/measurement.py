@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.data import account, calibration, doubts, following, trades
+from engine.data import account, calibration, doubts, following, ties, trades
 from engine.data.account import Layout, Reading
 from engine.data.calibration import Calibration, Orders
 from engine.data.events import Events
@@ -79,8 +79,7 @@ def measure_with_orders(located: Located) -> tuple[Measurement, Events, Ledger |
     if lives:
         mistyped = np.zeros(lives.enter.size, bool)
         mistyped[lives.is_arrival] = far
-        broken = record.unreadable + sum(one.total for one in lives.impossible_trades)
-        trading = trades.study(events, table.order_names, lives, mistyped, broken)
+        trading, events, lives = ties.study(table, events, lives, mistyped)
         doubts.check_psi(table, trading)
         record.skipped += lives.skipped
         reason = phrase("a new order replaces a resting one of the same name")

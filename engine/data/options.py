@@ -65,6 +65,10 @@ VALUES: dict[str, dict[str, Phrase]] = {
         "whole": phrase("A cancellation removes the whole order"),
         "remaining": phrase("A cancellation gives the size that remains"),
     },
+    "ties": {
+        "listed": phrase("Trades of one time happened as they are listed"),
+        "best-first": phrase("Trades of one time took the best price first"),
+    },
     "doubts": {
         "refuse": phrase("Refuse a file that does not add up"),
         "accept": phrase("Measure it all the same"),
@@ -151,6 +155,7 @@ class Options:
     cancels: str | None = None
     lifetime: float | None = None
     doubts: str | None = None
+    ties: str | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in VALUES.items():

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Counts, Floats
-from engine.data.events import ASK, CANCEL, NO_ORDER, TRADE, Events, chained, mixed
+from engine.data.events import CANCEL, NO_ORDER, TRADE, Events, chained, mixed
 from engine.data.formats import event_log, layout, markets, parting, sides
 from engine.data.formats.layout import Roles
 from engine.data.formats.table import Table
@@ -153,18 +153,6 @@ def _partners(offers: Events, deals: Floats) -> tuple[Counts, Counts]:
     return matched[order[pairs]], matched[order[pairs + 1]]
 
 
-def _best_first(taken: Events, trades: Events, places: Counts) -> Floats:
-    """Ranks for the deals, each after its place. The table does not say which deal of one second
-    came first, so none is held to pass over an offer that was taken in that second."""
-    group = np.unique(mixed(trades.time, trades.market, taken.side), return_inverse=True)[1]
-    order = np.lexsort((np.where(taken.side == ASK, taken.price, -taken.price), group))
-    apart = group[order] * (places.max(initial=0) + 1)
-    ranks = np.empty(order.size)
-    ranks[order] = np.maximum.accumulate(places[order] + apart) - apart
-    ranks[order] += np.linspace(0.6, 0.9, order.size)
-    return ranks
-
-
 def _events(table: Table, offers: Events, deals: Floats) -> Events:
     count = len(offers)
     first, second = _partners(offers, deals)
@@ -201,8 +189,6 @@ def _events(table: Table, offers: Events, deals: Floats) -> Events:
     trades.counterparty = offers.order[first]
     events = chained([offers, cancels, trades])
     # At one clock reading, what ends an offer comes right after it, or before all new ones.
-    rank = np.concatenate(
-        (np.arange(count), left + 0.5, _best_first(offers[first], trades, second))
-    )
+    rank = np.concatenate((np.arange(count), left + 0.5, second + 0.5))
     events.keep(np.lexsort((rank, events.time, events.market)))
     return events

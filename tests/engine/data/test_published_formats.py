@@ -233,6 +233,18 @@ def test_any_orders_with_their_trades_as_files_sheets_or_a_zip():
         measured(orders, orders)
 
 
+def test_sweeps_that_a_sort_turned_round_still_show_an_order_book():
+    is_trade = BOOK["event"] == "trade"
+    trades = BOOK[is_trade][["time", "order", "counterparty", "size"]]
+    files = BOOK[~is_trade], trades.sort_values("time", ascending=False, kind="stable")
+    shuffled = BOOK.sample(frac=1, random_state=1).sort_values("time", kind="stable")
+    assert measured(*files) == measured(shuffled) == like(BOOK)
+    assert measured(*files, ties="listed")["verdict"] == "estimated"
+    assert (
+        measured(BAZAAR) == measured(BAZAAR, ties="listed") != measured(BAZAAR, ties="best-first")
+    )
+
+
 def test_two_files_with_several_markets_or_no_cancellations():
     parts = [apart(log(seed).assign(market=seed)) for seed in (1, 2)]
     orders, trades = (
