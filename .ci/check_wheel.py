@@ -89,7 +89,8 @@ def try_command(folder: Path, command: Path) -> None:
     port = free_port()
     url = f"http://localhost:{port}/"
     serve: list[str | Path] = [command, "serve", "--port", str(port)]
-    with Process(serve, cwd=folder, env=outside_environment()) as server, chromium() as browser:
+    environment = outside_environment() | {"MARKET_CONTINUUM_DATA": str(folder / "rooms")}
+    with Process(serve, cwd=folder, env=environment) as server, chromium() as browser:
         server.wait_until_alive(url)
         tour(browser, url)
         server.child.terminate()

@@ -94,9 +94,9 @@ def chromium(*flags: str) -> Iterator[Browser]:
         )
 
 
-def new_viewer(browser: Browser) -> BrowserContext:
+def new_viewer(browser: Browser, **options: Any) -> BrowserContext:
     """A browser of its own: no cookie and nothing cached."""
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context = browser.new_context(viewport={"width": 1366, "height": 768}, **options)
     context.set_default_timeout(PATIENCE_SECONDS * 1000)
     return context
 
@@ -108,7 +108,7 @@ def playing(context: BrowserContext, url: str) -> Tab:
 
 
 def tour(browser: Browser, url: str) -> None:
-    """Play the live market and open each other page."""
+    """Play the live market, open each other page, and begin a game."""
     others = [name for name in PAGES if name != "live"]
     with new_viewer(browser) as context:
         tab = playing(context, url)
@@ -130,3 +130,20 @@ def tour(browser: Browser, url: str) -> None:
         f"{url} plays and opens {', '.join(others)}, with no error and no request elsewhere",
         complaints,
     )
+    play_a_game(browser, url)
+
+
+def play_a_game(browser: Browser, url: str) -> None:
+    """An English host, and a player whose browser asks for Spanish."""
+    with new_viewer(browser) as context, new_viewer(browser, locale="es-CU") as phone:
+        host = Tab(context.new_page(), f"{url}?page=game")
+        host.button("Host a game").click()
+        query = host.page.get_by_role("link", name="Join").get_attribute("href")
+        player = Tab(phone.new_page(), f"{url}{query}")
+        host.page.get_by_role("heading", name="1 player").wait_for()
+        host.page.get_by_label("Robots").fill("0")
+        host.button("Start round").click()
+        player.button("Publicar").click()
+        host.page.get_by_text("1 offer to").wait_for()
+        complaints = host.complaints + player.complaints
+    check(not complaints, "a player posts an offer in Spanish, and the host sees it", complaints)

@@ -47,7 +47,9 @@ def main() -> None:
         os.execvp("unshare", [*isolate, *script, sys.executable, "-m", __spec__.name, INSIDE])
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        replicas = {f"127.0.0.1:{port}": stack.enter_context(_replica(port)) for port in PORTS}
+        replicas = {
+            f"127.0.0.1:{port}": stack.enter_context(_replica(port, folder)) for port in PORTS
+        }
         for address, replica in replicas.items():
             replica.wait_until_alive(f"http://{address}{PREFIX}/")
         stack.enter_context(_nginx(folder)).wait_until_alive(f"http://127.0.0.1{PREFIX}/")
@@ -63,9 +65,13 @@ def main() -> None:
         check("Traceback" not in logs, "the replicas logged no traceback", logs)
 
 
-def _replica(port: int) -> Process:
+def _replica(port: int, folder: Path) -> Process:
+    letter = "BC"[PORTS.index(port)]
+    own = {"MARKET_CONTINUUM_ROOM_LETTER": letter, "MARKET_CONTINUUM_DATA": str(folder / letter)}
     options = ["--port", str(port), "--prefix", PREFIX, "--allow-origin", NAME]
-    return Process([sys.executable, "-m", "dashboard.cli", "serve", *options], cwd=ROOT)
+    return Process(
+        [sys.executable, "-m", "dashboard.cli", "serve", *options], cwd=ROOT, env=os.environ | own
+    )
 
 
 def _nginx(folder: Path) -> Process:
