@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.errors import InputError
+from engine.phrases import phrase
 
 MAX_TIME = 1e9
 MAX_START_ORDERS = 1e9
@@ -111,7 +112,10 @@ def floats(name: str, values: object) -> Floats:
 
 def brief(value: object) -> str:
     """Show a value in a message, cut to a readable length."""
-    shown = repr(value.item() if isinstance(value, np.generic) else value)
+    plain = value.item() if isinstance(value, np.generic) else value
+    if isinstance(plain, float):
+        return phrase("{number}", number=plain)
+    shown = repr(plain)
     return shown if len(shown) <= 60 else shown[:57] + "..."
 
 

@@ -48,7 +48,9 @@ class Language:
         write_mo(compiled, self._catalogue)
         compiled.seek(0)
         self._messages = gettext.GNUTranslations(compiled)
-        self._marks = {".": get_decimal_symbol(self._locale), ",": get_group_symbol(self._locale)}
+        # Many who share a language would read 3.737 as a decimal, so a space groups it, as in SI.
+        group = get_group_symbol(self._locale).replace(".", "\N{NARROW NO-BREAK SPACE}")
+        self._marks = {".": get_decimal_symbol(self._locale), ",": group}
         self._mark_table = str.maketrans(self._marks)
 
     @property

@@ -121,7 +121,7 @@ def test_a_reader_gets_phrases_within_phrases_plurals_and_numbers(pseudo, monkey
     reader = translation.Language(pseudo_language.CODE)
     inner = phrase("a request may hold {limit:,} characters", limit=1234.5)
     outer = phrase("Not changed: {reason}.", reason=inner)
-    assert reader.text(outer) == "⟦Not changed: ⟦a request may hold 1.234,5 characters⟧.⟧"
+    assert reader.text(outer) == "⟦Not changed: ⟦a request may hold 1\u202f234,5 characters⟧.⟧"
     assert "&lt;1.5" in reader.markup(phrase("Not changed: {reason}.", reason="<1.5"))
     one, many = next(
         message.id
