@@ -116,7 +116,7 @@ def _fit() -> list[Any]:
 def _plot(name: str, x_label: Phrase, y_label: Any = "", **ranges: Range1d) -> Any:
     unknown = {"x_range": Range1d(), "y_range": Range1d()}
     plot = new_plot(name, x_label, y_label, title=" ", **unknown | ranges)
-    plot.add_tools(SaveTool(name=f"{name}_save"))
+    plot.add_tools(SaveTool(name=f"{name}_save", description=phrase("Save PNG")))
     plot.min_border_right, plot.yaxis.ticker.desired_num_ticks = 14, 4
     return plot
 

@@ -112,5 +112,6 @@ for (const type of ["dragover", "dragleave", "drop"]) {
 on("greeted", () => {
   renewed = true;
 });
+on("language", () => byId("data-work").matches(".busy") || showProgress(""));
 // A new connection has no report to put into another language.
 on("language", () => renewed && shown.options && measure(shown, {}, shown.undone));

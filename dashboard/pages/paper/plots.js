@@ -4,8 +4,9 @@ import {number, withLocalMarks} from "../../core/translation.js";
 import {saveFile} from "../../ui/dom.js";
 import {Figure} from "../../ui/figure.js";
 
-/** Two columns of a legend need about this many widths of its type. */
-const LEGEND_EMS = 27;
+/** A legend's letter is about this share of its type's size wide, and its two glyphs this many pixels. */
+const [LETTER_WIDTH, GLYPHS_WIDTH] = [0.55, 60];
+const AXIS_WIDTH = 60;
 
 /** @param {any} box with the plot's element and its button @param {import("../../ui/figure.js").Exported} exported */
 export function showPlot(box, exported) {
@@ -13,10 +14,12 @@ export function showPlot(box, exported) {
   const [plot] = figure.plots;
   const legend = plot.below.at(-1);
   figure.onRestyle = () => {
-    legend.ncols =
-      box.clientWidth && box.clientWidth < LEGEND_EMS * Number.parseInt(legend.label_text_font_size, 10) ? 1 : 2;
+    const letters = 2 * Math.max(...legend.items.map((/** @type {any} */ item) => item.label.value.length));
+    const needed = letters * LETTER_WIDTH * Number.parseInt(legend.label_text_font_size, 10) + GLYPHS_WIDTH;
+    legend.ncols = box.clientWidth && box.clientWidth - AXIS_WIDTH < needed ? 1 : 2;
   };
   figure.onRestyle();
+  plot.properties.outer_width.change.connect(figure.onRestyle);
   const drawnAt = (/** @type {any} */ entry) => plot.renderers.indexOf(entry.renderers[0]);
   const entries = [...legend.items].sort((one, other) => drawnAt(one) - drawnAt(other));
   // Prices need their decimals; times and sweeps are whole.

@@ -23,7 +23,7 @@ AXES = {
 }
 SIDES = {"asks": phrase("asks"), "bids": phrase("bids")}
 _SIDE_TYPE: dict[str, Any] = {"text_font": FONT, "text_font_size": f"{TYPE_PIXELS}px"}
-_SIDE_TYPE |= {"text_font_style": "bold", "text_align": "center"}
+_SIDE_TYPE |= {"text_font_style": "bold"}
 _GUIDE = {"line_width": 2, "line_dash": [5, 5]}
 METHODS: dict[str, tuple[str, str | dict[str, Any]]] = {
     "agents": (phrase("agents"), "fill"),
@@ -71,8 +71,9 @@ def draw(name: str, plot: Plot) -> dict[str, Any]:
     canvas.xaxis.ticker.desired_num_ticks = 4 if plot.kind == "totals" else 6
     if ranges.get("x_range") == PRICES_SHOWN:
         height = (0.8 if plot.kind == "profiles" else 0.5) * ranges["y_range"][1]
-        for side, price in (("bids", PRICES_SHOWN[0] + 0.9), ("asks", PRICES_SHOWN[1] - 0.9)):
-            words = {"text_color": figures.SIDE_COLOURS[side], **_SIDE_TYPE}
+        low, high = PRICES_SHOWN
+        for side, price, align in (("bids", low + 0.15, "left"), ("asks", high - 0.15, "right")):
+            words = {"text_color": figures.SIDE_COLOURS[side], "text_align": align, **_SIDE_TYPE}
             canvas.add_layout(Label(x=price, y=height, text=SIDES[side], **words))
     return figures.exported(canvas)
 
