@@ -60,6 +60,8 @@ def test_no_page_has_english_a_decimal_point_or_a_clipped_label(open_tab):
 
     turn_to(tab, "Continuo")
     expect(page.get_by_text("Se mide frente a la simulación")).to_be_visible()
+    page.locator(".profiles").scroll_into_view_if_needed()
+    expect(page.locator(".profiles .bk-events")).to_have_count(6)
     proofread(tab)
 
     turn_to(tab, "Artículo")
