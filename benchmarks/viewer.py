@@ -21,7 +21,10 @@ PICTURE_RATES = f"""async () => {{
     const plots = [...Bokeh.index.query((view) => view.repainted)];
     const paints = plots.map(() => 0);
     let [painted, pictures] = [false, 0];
-    plots.forEach((view, k) => view.repainted.connect(() => (painted = ++paints[k])));
+    plots.forEach(({{canvas_view: {{primary}}}}, k) => {{
+        const {{finish}} = Object.getPrototypeOf(primary);
+        primary.finish = () => (painted = ++paints[k], finish.call(primary));
+    }});
     for (const end = performance.now() + {1000 * SECONDS}; performance.now() < end; painted = 0) {{
         await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
         if (painted) pictures++;

@@ -98,6 +98,11 @@ export class Figure {
     this.fill(name, [...x, ...y, ...text], () => ({x, y, text}));
   }
 
+  /** Paints what has changed. Left to itself, Bokeh waits a frame or two, and so skips every other one. */
+  paint() {
+    for (const plot of this.plots) this.view(plot.name)?.paint();
+  }
+
   restyle() {
     const colours = new Map(Object.entries(look.light).map(([role, colour]) => [colour, look.palette[role]]));
     const words = new Map(Object.entries(this.words[language.code] ?? {}));

@@ -48,6 +48,10 @@ export class OrdersView {
     this.changed = changed;
   }
 
+  get figure() {
+    return this.#plot?.figure;
+  }
+
   /**
    * @param {import("./history.js").History} history @param {number} time @param {number} now in milliseconds
    * @returns whether anything is still moving

@@ -52,6 +52,8 @@ function drawSoon() {
     drawing = 0;
     if (!document.hidden && inSight()) draw(now);
   });
+  // Within the same frame, but apart: Bokeh takes new data in only once `draw` has returned.
+  requestAnimationFrame(() => (state.view === "orders" ? orders.figure : figure)?.paint());
 }
 
 /** For a change that the viewer is waiting to see. */
