@@ -50,10 +50,15 @@ export function rewriteTicks(formatter, rewrite) {
 /**
  * At every paint, each line and label asks the page's CSS whether it is overridden, which makes the
  * browser work out its styles again. We override nothing that way. Each plot also asks for the
- * page's font size, though all our sizes are in pixels.
+ * page's font size, though all our sizes are in pixels, and each renderer writes its style sheet
+ * again: an axis to no effect, and a glyph to move an empty element that we put nothing in.
  */
 export function skipCssLookups() {
   bokeh().require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";
   const {PlotView} = bokeh().require("models/plots/plot_canvas");
   Object.defineProperty(PlotView.prototype, "base_font_size", {get: () => 13, configurable: true});
+  bokeh().require("core/dom").InlineStyleSheet.prototype._update = function (/** @type {string} */ css) {
+    if (this.el.textContent !== css) this.el.textContent = css;
+  };
+  bokeh().require("models/renderers/glyph_renderer").GlyphRendererView.prototype.update_position = () => {};
 }

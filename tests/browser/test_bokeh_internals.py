@@ -49,7 +49,14 @@ CLAIMS = {
         const before = line.get_line_color();
         VisualProperties.prototype._get_css_value = () => "peru";
         const size = Bokeh.index.find_one(plot).base_font_size;
-        return size === 13 && before !== "peru" && line.get_line_color() === "peru" """,
+        const sheet = new (Bokeh.require("core/dom").InlineStyleSheet)("a {}");
+        const text = sheet.el.firstChild;
+        sheet.replace("a {}");
+        const kept = sheet.el.firstChild === text;
+        sheet.replace("b {}");
+        const {RendererView} = Bokeh.require("models/renderers/renderer");
+        return kept && sheet.css === "b {}" && "update_position" in RendererView.prototype
+            && size === 13 && before !== "peru" && line.get_line_color() === "peru" """,
 }
 
 

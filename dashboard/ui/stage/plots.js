@@ -200,18 +200,14 @@ export class Plots {
     const {marks} = this.history;
     const {time, orders} = figure.models;
     figure.fill("marks", [marks], () => ({time: marks.map((mark) => mark.time)}));
-    // A name needs room before the next mark; the newest always has it.
-    const named = marks
-      .map((mark) => ({time: mark.time, text: this.markText(mark.control, mark.value)}))
-      .filter(
-        (mark, k) => (marks[k + 1]?.time ?? Infinity) - mark.time > 0.016 * mark.text.length * (time.end - time.start),
-      );
-    figure.label(
-      "totals_mark_labels",
-      named.map((mark) => mark.time),
-      named.map(() => orders.end),
-      named.map((mark) => mark.text),
-    );
+    figure.fill("totals_mark_labels", [marks, time.end - time.start, orders.end, this.painter], () => {
+      // A name needs room before the next mark; the newest always has it.
+      const room = 0.016 * (time.end - time.start);
+      const named = marks
+        .map((mark) => ({time: mark.time, text: this.markText(mark.control, mark.value)}))
+        .filter((mark, k) => (marks[k + 1]?.time ?? Infinity) - mark.time > room * mark.text.length);
+      return {x: named.map((mark) => mark.time), y: named.map(() => orders.end), text: named.map((mark) => mark.text)};
+    });
     for (const name of ["totals_moment", "depth_moment"])
       figure.models[name].setv({visible: past !== null, location: past ?? 0});
   }
