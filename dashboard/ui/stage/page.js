@@ -20,6 +20,9 @@ const FRAMES_AN_ACKNOWLEDGEMENT = 4;
 const NOISES_KEPT = 40;
 /** Text that changes on every picture cannot be read, and costs the browser a layout. */
 const TEXT_MILLISECONDS = 120;
+/** After a slider's first move, painting rests this long at most, so that the answer is not kept waiting. */
+const ANSWER_MILLISECONDS = 50;
+const DRAG_MILLISECONDS = 250;
 const SLOW_SHARE = 0.75;
 const KEYS_OF_THEIR_OWN = "button, a, select, summary, textarea, dialog *, input:not([type=range])";
 const EXPORT_NAMES = {profiles: "market-profiles.csv", python: "market_run.py"};
@@ -43,6 +46,8 @@ let plots = null;
 /** @type {Figure | null} */
 let figure = null;
 let [received, acknowledged, drawing, drawnAt, writtenAt, busy] = [0, 0, 0, 0, 0, "loading"];
+
+let [movedAt, restsUntil] = [0, 0];
 
 const inSight = () => document.documentElement.hasAttribute("data-staged");
 
@@ -70,6 +75,7 @@ function draw(now) {
     tell("stage.seen", received);
   }
   if (!history || !figure) return setText(byId("status"), BUSY[busy || "loading"]());
+  if (performance.now() < restsUntil) return drawSoon();
   plots ??= Object.assign(new Plots(figure, history, drawAllSoon), {markText, noises});
   if (plots.history !== history) plots.restart(history);
   if (!state.playing) playback.time = playback.end;
@@ -124,7 +130,7 @@ function takeFrame(frame) {
   if (frame.mark) history.mark(since, frame.mark[0], frame.mark[1], performance.now());
   Object.assign(playback, {end: history.latest.time, pace: frame.pace});
   // A change is shown at once: the samples in hand would add to a slider's wait.
-  if (frame.restart || frame.jump) [playback.time, writtenAt] = [frame.times[0], 0];
+  if (frame.restart || frame.jump) [playback.time, writtenAt, restsUntil] = [frame.times[0], 0, 0];
   drawSoon();
 }
 
@@ -187,6 +193,10 @@ onPlots("[data-picture]", (plots, {dataset}) => {
 for (const [kind, name] of Object.entries(EXPORT_NAMES)) {
   onPlots(`[data-export=${kind}]`, () => ask("stage.export", kind).then((text) => saveFile(name, text), notifyRefusal));
 }
+listen("input", "#controls [type=range]", (_, {timeStamp}) => {
+  if (timeStamp - movedAt > DRAG_MILLISECONDS) restsUntil = timeStamp + ANSWER_MILLISECONDS;
+  movedAt = timeStamp;
+});
 listen("click", "[data-show]", (button) => set("view", button.dataset.show));
 listen("click", "#play", () => set("playing", !state.playing));
 addEventListener("keydown", (event) => {
