@@ -134,13 +134,14 @@ def tour(browser: Browser, url: str) -> None:
 
 
 def play_a_game(browser: Browser, url: str) -> None:
-    """An English host, and a player whose browser asks for Spanish."""
+    """An English host who also plays, and a player whose browser asks for Spanish."""
     with new_viewer(browser) as context, new_viewer(browser, locale="es-CU") as phone:
         host = Tab(context.new_page(), f"{url}?page=game")
         host.button("Host a game").click()
         query = host.page.get_by_role("link", name="Join").get_attribute("href")
         player = Tab(phone.new_page(), f"{url}{query}")
-        host.page.get_by_role("heading", name="1 player").wait_for()
+        Tab(context.new_page(), f"{url}{query}")
+        host.page.get_by_role("heading", name="2 players").wait_for()
         host.page.get_by_label("Robots").fill("0")
         host.button("Start round").click()
         player.button("Publicar").click()

@@ -23,17 +23,20 @@ def test_no_plot_is_squeezed_flat_and_nothing_runs_off_the_side(open_tab, query)
 
 
 def swipe(tab, target, right, down):
+    """How far the target rose on the screen. scrollY also moves when text above it gains a line."""
     target.evaluate("(element) => element.scrollIntoView({block: 'center'})")
-    box, before = target.bounding_box(), tab.page.evaluate("scrollY")
+    box = target.bounding_box()
     x, y = box["x"] + 0.6 * box["width"], box["y"] + box["height"] / 2
     session = tab.page.context.new_cdp_session(tab.page)
     for step in range(11):
         point = {"x": x + right * step / 10, "y": y + down * step / 10}
         kind = "touchMove" if step else "touchStart"
         session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    # A finger that lifts while it moves would fling the page.
+    tab.page.wait_for_timeout(300)
     session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-    tab.page.wait_for_timeout(700)
-    return tab.page.evaluate("scrollY") - before
+    tab.page.wait_for_timeout(400)
+    return round(box["y"] - target.bounding_box()["y"])
 
 
 def test_a_vertical_swipe_scrolls_and_changes_nothing(open_tab):
