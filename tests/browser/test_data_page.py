@@ -121,3 +121,18 @@ def test_an_upload_and_a_fit_outlive_a_drop_and_the_log_is_replayed(server, open
         shows(tab, "Columns not used: 'size'")
         expect(tab.page.locator("#replay")).to_be_hidden()
         tab.leave()
+
+
+def test_a_click_waits_for_a_script_that_comes_after_its_page(open_tab):
+    tab, held = open_tab(), []
+    tab.page.route("**/pages/data/page.js*", lambda route: held.append(route))
+    tab.play_until(1)
+    tab.page.locator("[data-page-link=data]").click()
+    tab.page.locator("#data-file").set_input_files(
+        {"name": "early.csv", "mimeType": "text/csv", "buffer": as_csv(simulated())}
+    )
+    assert tab.page.locator("#page-data").evaluate("(page) => page.inert")
+    tab.page.unroute_all(behavior="ignoreErrors")
+    shows(tab, "per unit of price")
+    choose(tab, b"nonsense")
+    shows(tab, "market.csv")

@@ -109,6 +109,8 @@ for (const type of ["dragover", "dragleave", "drop"]) {
     if (type === "drop") take(event.dataTransfer.files);
   });
 }
+// A program that drives the page can set a file before this script has come.
+if (byId("data-file")) take(byId("data-file").files);
 on("greeted", () => {
   renewed = true;
 });

@@ -67,12 +67,16 @@ function followTheme(palettes) {
 
 /** A page's script is its folder's page.js. @param {any} opening */
 function followPage(opening) {
-  const started = new Set();
+  const [asked, started] = [new Set(), new Set()];
   const startScript = async (/** @type {string} */ folder) => {
-    if (started.has(folder) || !opening.modules.includes(`${folder}/page.js`)) return;
+    if (asked.has(folder)) return;
+    asked.add(folder);
+    if (opening.modules.includes(`${folder}/page.js`)) {
+      await fetchFolder(folder);
+      await import(`${new URL(opening.route, location.href)}${folder}/page.js`);
+    }
     started.add(folder);
-    await fetchFolder(folder);
-    await import(`${new URL(opening.route, location.href)}${folder}/page.js`);
+    queueMicrotask(showState);
   };
   watch(({page, address}) => {
     const staged = opening.staged.includes(page);
@@ -89,6 +93,8 @@ function followPage(opening) {
     }
     if (staged) startScript("ui/stage");
     startScript(`pages/${page}`);
+    // On a slow link a page's buttons come before its script, and would swallow a click.
+    byId(`page-${page}`).inert = !started.has(`pages/${page}`);
   });
 }
 
