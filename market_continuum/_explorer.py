@@ -41,7 +41,7 @@ class Slider:
         self.track = pn.widgets.FloatSlider(
             label=title, show_value=False, tooltips=False, width=_WIDTH - 110, margin=(0, 10, 0, 0)
         )
-        self.box = pn.widgets.TextInput(width=100, margin=0, align="center")
+        self.box = pn.widgets.TextInput(placeholder=title, width=100, margin=0, align="center")
         self.track.param.watch(lambda event: move(name, self._value(event.new)), "value")
         self.box.param.watch(lambda event: move(name, from_typed(event.new)), "value")
         look = {"font-size": "12px", "opacity": "0.75"}

@@ -188,12 +188,15 @@ def test_a_hidden_tab_rests_and_then_goes_on(tab):
     set_hidden = """(hidden) => {
         Object.defineProperty(document, "hidden", {value: hidden, configurable: true});
         document.dispatchEvent(new Event("visibilitychange"));
+        // In the same task, so that no time passes in sight however slow the machine is.
+        if (!hidden) document.getElementById("play").click();
     }"""
     tab.page.evaluate(set_hidden, True)
     before = tab.time
-    tab.page.wait_for_timeout(6000)
+    tab.page.wait_for_timeout(7000)
     tab.page.evaluate(set_hidden, False)
-    pause(tab)
+    expect(tab.button("Play")).to_be_visible()
+    tab.play_until(before + 1)
     # Twelve frames of a quarter of a second, at 100 a second, and what was in hand.
     assert tab.time - before < 550
     tab.button("Play").click()
