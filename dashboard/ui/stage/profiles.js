@@ -5,7 +5,7 @@ import {unpack} from "./history.js";
 
 export const OVERLAYS = ["informal", "order-book", "instant", "survival"];
 /** A band of this many standard deviations each way holds 95 % of the noise. */
-export const BAND_DEVIATIONS = 2;
+const BAND_DEVIATIONS = 2;
 /** Gaussian arrivals leave the outermost σ of the lattice empty, so it is hidden until it fills. */
 const QUIET_EDGE = 0.1;
 
