@@ -22,6 +22,15 @@ test("an unsorted offer keeps its place, and a place says that its offer has gon
   assert.deepEqual(shown(slots), [80, 100]);
 });
 
+test("a bazaar's new offers wait for its few places, and never go below them", () => {
+  const [slots, board] = [new Slots(), {sorted: false, held: false, places: 1}];
+  slots.update([dear], 0, board);
+  slots.update([cheap], 10, board);
+  assert.deepEqual(shown(slots), ["gone"]);
+  slots.update([cheap], 10 + GONE_TIME, board);
+  assert.deepEqual(shown(slots), [80]);
+});
+
 test("a sorted board moves neither under a finger nor twice in a moment", () => {
   const slots = new Slots();
   slots.update([fair, dear], 0, {sorted: true, held: false});

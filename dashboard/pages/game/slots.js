@@ -15,9 +15,10 @@ export class Slots {
 
   /**
    * @param {Offer[]} offers @param {number} now
-   * @param {{sorted: boolean, held: boolean}} board `held` while a finger is down, when nothing moves
+   * @param {{sorted: boolean, held: boolean, places?: number | null}} board
+   *   `held` while a finger is down, when nothing moves. An offer waits while all `places` are in use.
    */
-  update(offers, now, {sorted, held}) {
+  update(offers, now, {sorted, held, places}) {
     const fresh = new Map(offers.map((offer) => [offer[0], offer]));
     for (const slot of this.list) if (slot && !fresh.delete(slot.offer[0])) slot.goneAt ??= now;
     if (held) return;
@@ -27,7 +28,8 @@ export class Slots {
     this.list = this.list.map((slot) => (slot && now - (slot.goneAt ?? now) < GONE_TIME ? slot : null));
     for (const offer of fresh.values()) {
       const free = this.list.indexOf(null);
-      this.list[free < 0 ? this.list.length : free] = {offer, since: now, goneAt: null, before: null};
+      const place = free < 0 ? this.list.length : free;
+      if (!places || place < places) this.list[place] = {offer, since: now, goneAt: null, before: null};
     }
     while (this.list.at(-1) === null) this.list.pop();
   }

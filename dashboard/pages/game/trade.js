@@ -79,7 +79,8 @@ export function draw(elapsed = drawnAt) {
 /** @param {boolean} idle */
 function drawOffers(idle) {
   const [board, {offers, looking}] = [byId("game-offers"), view.trader];
-  slots.update(offers, performance.now(), {sorted: /^(sorted|order)/.test(view.round.rules), held});
+  const {rules, sight} = view.round;
+  slots.update(offers, performance.now(), {sorted: /^(sorted|order)/.test(rules), held, places: sight});
   board.dataset.empty = looking ? phrase("Looking…") : phrase("No offers yet. Post yours!");
   while (board.children.length > slots.list.length) board.lastChild.remove();
   for (const [place, slot] of slots.list.entries()) {
