@@ -151,10 +151,16 @@ class Database:
         return [code for (code,) in self._run(f"SELECT code FROM rooms WHERE ({last}) >= ?", since)]
 
     def delete(self, room: int) -> None:
-        self._run("DELETE FROM rooms WHERE id = ?", room)
+        self._erase("id = ?", room)
 
     def expire(self, now: int) -> None:
-        self._run("DELETE FROM rooms WHERE opened <= ?", now - limits.KEEP_TIME)
+        self._erase("opened <= ?", now - limits.KEEP_TIME)
+
+    def _erase(self, condition: str, value: int) -> None:
+        if self._run(f"SELECT 1 FROM rooms WHERE {condition}", value):
+            self._run(f"DELETE FROM rooms WHERE {condition}", value)
+            # The write-ahead log would keep the rooms' old pages until it is next written over.
+            self._run("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def append(self, room: int, number: int, now: int, facts: list[Fact]) -> bool:
         """False if another process stored this entry first, or deleted the room."""

@@ -77,6 +77,17 @@ def test_the_first_format_opens_expires_and_a_newer_is_refused(tmp_path):
         Games(ServerSettings(tmp_path))
 
 
+def test_a_deleted_room_leaves_nothing_on_the_disk(tmp_path):
+    def traces():
+        return sum(file.read_bytes().count(b'"customer"') for file in tmp_path.iterdir())
+
+    room = Classroom(tmp_path, people=2)
+    room.start()
+    assert traces()
+    room.games.delete(room.host)
+    assert not traces()
+
+
 def test_limits_of_a_server(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="cannot write"):
