@@ -6,12 +6,14 @@ import {act} from "./actions.js";
 import {Slots} from "./slots.js";
 
 const WORD_MILLISECONDS = 4000;
+/** Some customers can never be served, and a newcomer would wait for them all round. */
+const PATIENCE_SECONDS = 8;
 
 /** The last "game" message, as engine.game describes its parts. @type {any} */
 let view = null;
 let slots = new Slots();
 let word = {text: "", tone: "", until: 0};
-let [held, taking, drawnAt] = [false, 0, 0];
+let [held, taking, drawnAt, postedAt] = [false, 0, 0, 0];
 
 const buying = () => view.trader.side === "bid";
 const profit = (/** @type {number} */ price) => (buying() ? 1 : -1) * (view.trader.customer?.value - price);
@@ -22,6 +24,7 @@ export function follow(next) {
   view = next;
   if (!trader) return;
   if (!before) word.until = 0;
+  if (trader.offer?.[0] !== before?.offer?.[0]) postedAt = next.elapsed;
   if (!before || (trader.looking && !before.looking)) slots = new Slots();
   if (trader.customer && trader.customer.number !== before?.customer?.number) {
     byId("game-price").value = trader.customer.price;
@@ -100,9 +103,11 @@ function drawOffers(idle) {
 
 function hint() {
   const {customer, offer, offers} = view.trader;
-  if (!customer) return "";
+  if (!customer || view.phase === "paused") return "";
   const affordable = offers.some((/** @type {number[]} */ one) => profit(one[1]) >= 0);
   if (affordable) return phrase("Tap a green offer to make a deal at its price.");
+  if (offer && drawnAt - postedAt > PATIENCE_SECONDS)
+    return phrase("No takers yet. Change your price, or skip this customer.");
   if (offer) return phrase("Your offer of {price} is waiting for someone to take it.", {price: offer[1]});
   return phrase("No offer here suits your customer. Post your own price, or skip them.");
 }
