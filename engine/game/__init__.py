@@ -83,7 +83,7 @@ Result.figures
     missed_deals        gainful deals that the customers who left unserved could have made
     demand, supply      [[value, customers]], in the order of the curve; and clearing_price
     deal_prices, deal_robots   in order of time; 1 where either party was a robot
-    brokers             the best 10: {rank, number, animal, robot, profit, deals}
+    brokers             best first: {rank, number, animal, robot, profit, deals}
 
 A figure that the rounds cannot give is None.
 """

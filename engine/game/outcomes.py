@@ -9,8 +9,6 @@ from typing import Any
 from engine.game.state import ASK, BID, Customer, Room, Round
 from engine.game.words import ROBOT
 
-BEST_BROKERS = 10
-
 
 def curves(customers: Iterable[Customer]) -> tuple[list[int], list[int]]:
     """Demand (buyers' values, falling) and supply (sellers' values, rising)."""
@@ -84,7 +82,7 @@ def best_brokers(room: Room, rounds: Sequence[Round]) -> list[dict[str, Any]]:
             "profit": kept,
             "deals": deals[number],
         }
-        for number, kept in profits.most_common(BEST_BROKERS)
+        for number, kept in profits.most_common()
     ]
 
 

@@ -98,7 +98,14 @@ def test_one_person_plays_robots_and_simulates_the_market(open_tab):
     assert len(tab.column("deals", "y")) == deals
     tab.page.locator("[data-plot=curves]").hover()
     expect(tab.page.locator("#values")).to_contain_text("pays at most")
+    expect(tab.page.locator("#game-result")).to_contain_text("came in place")
     assert tab.accessibility_faults() == []
+
+    tab.page.set_viewport_size({"width": 1280, "height": 720})
+    tab.button("Present").click()
+    tab.until("document.documentElement.dataset.present !== undefined")
+    curves, bar = (tab.page.locator(one).bounding_box() for one in (".card.curves", "#game-next"))
+    assert curves["y"] + curves["height"] <= bar["y"] <= 720 - bar["height"]
 
     tab.button("Simulate this market").click()
     expect(tab.page).to_have_url(re.compile("page=live"))

@@ -36,13 +36,14 @@ function fill(shown) {
     const y = [...values, ...values.slice(-1)];
     shown.fill(name, [latest], () => ({x: [...y.keys()], y}));
   }
-  shown.label("demand_label", [end / 40], [(demand[0] ?? 100) + 2], [phrase("demand (buyers)")]);
-  shown.label("supply_label", [end / 40], [(supply[0] ?? 100) - 2], [phrase("supply (sellers)")]);
   const x = [...prices.keys()].map((place) => place + 0.5);
   shown.fill("deals", [latest], () => ({x, y: prices, fill: robots.map((/** @type {number} */ one) => 1 - one)}));
-  const [low, high] = [Math.min(80, ...demand, ...supply), Math.max(120, ...demand, ...supply)];
+  const [low, high] = [Math.min(60, ...demand, ...supply) - 10, Math.max(140, ...demand, ...supply) + 10];
+  // Hung from the frame, so that a low plot cannot cut them.
+  shown.label("demand_label", [end / 12], [high], [phrase("demand (buyers)")]);
+  shown.label("supply_label", [end / 12], [low], [phrase("supply (sellers)")]);
   shown.models.curves.x_range.setv({start: 0, end, reset_start: 0, reset_end: end});
-  shown.models.curves.y_range.setv({start: low - 20, end: high + 20, reset_start: low - 20, reset_end: high + 20});
+  shown.models.curves.y_range.setv({start: low, end: high, reset_start: low, reset_end: high});
   shown.cursor.describe.curves = (along) => {
     const [place, count] = [Math.floor(along), Math.floor(along) + 1];
     return [

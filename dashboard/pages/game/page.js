@@ -93,6 +93,7 @@ on("game", (next) => {
 listen("shown", "#game-door", listHostedRooms);
 listen("shown", "#game-room", showLink);
 listen("shown", "#page-game", tick);
+listen("shown", "#game-result", (box) => box.querySelector("[aria-current=true]")?.scrollIntoView({block: "nearest"}));
 listen("change", "#game-link", showLink);
 
 listen("click", "[data-open]", async ({dataset}) => {

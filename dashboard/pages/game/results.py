@@ -77,10 +77,11 @@ def _place(psi_sigma: float | None) -> str:
 def _figure() -> dict[str, Any]:
     ranges = {"x_range": Range1d(start=0, end=1), "y_range": Range1d(start=20, end=180)}
     plot = new_plot("curves", phrase("customers, or deals in order"), phrase("price"), **ranges)
-    for name, colour, baseline in (("demand", LIGHT.bid, "bottom"), ("supply", LIGHT.ask, "top")):
+    plot.yaxis.ticker.desired_num_ticks = 4
+    for name, colour, baseline in (("demand", LIGHT.bid, "top"), ("supply", LIGHT.ask, "bottom")):
         steps = source(name, "x", "y")
         draw(plot, "step", colour, x="x", y="y", source=steps, mode="after", line_width=3)
-        label(plot, f"{name}_label", colour, text_baseline=baseline, text_font_style="bold")
+        label(plot, f"{name}_label", colour, text_baseline=baseline)
     deals = source("deals", "x", "y", "fill")
     draw(plot, "scatter", LIGHT.text, x="x", y="y", source=deals, size=6, fill_alpha="fill")
     return exported(plot)
