@@ -13,7 +13,7 @@ test: $(VENV)/dev-installed node_modules/installed
 	$(BIN)/python -m tests.browser.install
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
-# Only the tests that concern Panel and Bokeh, for an environment with their other release.
+# Only the tests that concern the release of Python, Panel or Bokeh, for the other environment.
 test-both-stacks: $(VENV)/dev-installed
 	$(BIN)/python -m tests.browser.install
 	$(BIN)/python -m pytest -n 2 --dist loadfile -m both_stacks $(ARGS)

@@ -64,6 +64,7 @@ def test_one_offer_makes_one_deal_and_a_restart_pauses(tmp_path):
     assert (view["phase"], view["market"]["deals"]) == ("paused", 1)
 
 
+@pytest.mark.both_stacks
 def test_the_first_format_opens_expires_and_a_newer_is_refused(tmp_path):
     stored = sqlite3.connect(tmp_path / "games.sqlite3")
     stored.executescript(Path(__file__).with_name("version-1.sql").read_text())
