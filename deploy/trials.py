@@ -138,9 +138,9 @@ def play_a_game(browser: Browser, url: str) -> None:
     with new_viewer(browser) as context, new_viewer(browser, locale="es-CU") as phone:
         host = Tab(context.new_page(), f"{url}?page=game")
         host.button("Host a game").click()
-        query = host.page.get_by_role("link", name="Join").get_attribute("href")
-        player = Tab(phone.new_page(), f"{url}{query}")
-        Tab(context.new_page(), f"{url}{query}")
+        link = host.page.get_by_role("link", name="Join").get_attribute("href")
+        player = Tab(phone.new_page(), link)
+        Tab(context.new_page(), link)
         host.page.get_by_role("heading", name="2 players").wait_for()
         host.page.get_by_label("Robots").fill("0")
         host.button("Start round").click()

@@ -21,7 +21,7 @@ def log_of(host):
 def test_a_class_joins_trades_and_comes_back(open_tab, server):
     host = open_tab("page=game")
     host.button("Host a game").click()
-    query = host.page.get_by_role("link", name="Join").get_attribute("href")[1:]
+    query = host.page.get_by_role("link", name="Join").get_attribute("href").partition("?")[2]
     expect(host.page.locator("#game-room")).to_contain_text("market-continuum serve --lan")
     assert len(log_of(host)) == 1
 

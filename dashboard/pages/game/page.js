@@ -68,6 +68,8 @@ function listHostedRooms() {
 }
 
 function showLink() {
+  // Written out in full, so that it works wherever it is copied to.
+  for (const join of all("#game-people a")) join.setAttribute("href", join.href);
   const link = byId("game-link")?.value;
   if (!link || link === byId("game-address").textContent) return;
   setText(byId("game-address"), link);

@@ -74,6 +74,7 @@ function draw(now) {
     acknowledged = received;
     tell("stage.seen", received);
   }
+  byId("status").toggleAttribute("data-waiting", !history || !figure);
   if (!history || !figure) return setText(byId("status"), BUSY[busy || "loading"]());
   if (performance.now() < restsUntil) return drawSoon();
   plots ??= Object.assign(new Plots(figure, history, drawAllSoon), {markText, noises});

@@ -1,6 +1,6 @@
 // The numbers and words round the plots.
 
-import {language, number, phrase} from "../../core/translation.js";
+import {number, phrase} from "../../core/translation.js";
 import {all, byId, setText} from "../dom.js";
 import {agreementText, regimeText} from "./sentence.js";
 
@@ -21,16 +21,12 @@ export function showReadouts({readouts, stationary}, noise) {
   const settled = SIDES.every(
     (side, k) => Math.abs(equation[side] - Number(stationary?.totals[k])) <= 0.5 * Number(noise?.totals[k]),
   );
-  const brief = new Intl.NumberFormat(language.code, {
-    notation: "compact",
-    maximumSignificantDigits: 3,
-  });
   for (const element of all("[data-readout]")) {
     const name = element.dataset.readout;
     let [value, note] = [readoutText(name, simulation[name]), phrase("simulation")];
     if (name === "volume") {
       [value, note] = [
-        [simulation.ask_volume, simulation.bid_volume].map(brief.format).join(" | "),
+        [simulation.ask_volume, simulation.bid_volume].map((volume) => number(volume)).join(" | "),
         phrase("asks | bids"),
       ];
     } else if (name in equation) {
