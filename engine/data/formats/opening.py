@@ -172,8 +172,26 @@ def _only(name: str) -> Choice:
     return Choice(phrase("Only sheet {name}", name=brief(name)), {"sheet": name})
 
 
+def _is_their_sum(whole: Sheet, sheets: list[Sheet]) -> bool:
+    """Whether a sheet only gathers the rows of the others, to judge by their prices."""
+    if len(sheets) < 3 or 2 * whole.rows.size != sum(sheet.rows.size for sheet in sheets):
+        return False
+    prices = [
+        [one.text for one in sheet.columns if _role(one.header) == "price"][:1]
+        for sheet in (whole, *(sheet for sheet in sheets if sheet is not whole))
+    ]
+    if not all(prices):
+        return False
+    return bool(prices[0][0].sort() == pa.concat_arrays([own[0] for own in prices[1:]]).sort())
+
+
 def _joined(sheets: list[Sheet], record: Record) -> Sheet:
     """One below another, with a column that names each row's sheet."""
+    if len(parts := [sheet for sheet in sheets if not _is_their_sum(sheet, sheets)]) < len(sheets):
+        unused = [sheet.name for sheet in sheets if not any(sheet is part for part in parts)]
+        text = phrase("These sheets are not used: {names}.", names=quoted(unused))
+        record.assume(text, "sheet", *map(_only, unused))
+        sheets = parts
     first = sheets[0]
     copies = [
         sheet
@@ -211,7 +229,9 @@ def _joined(sheets: list[Sheet], record: Record) -> Sheet:
     record.assume(text, "sheet", *(_only(sheet.name) for sheet in sheets[:12]))
     return replace(
         first,
-        form=phrase("xlsx, {count:,} sheets", count=len(sheets)),
+        form=first.form
+        if "JSON" in first.form
+        else phrase("xlsx, {count:,} sheets", count=len(sheets)),
         columns=[*(column(header, key) for key, header in headers.items()), column(SHEET, None)],
         rows=rows,
         overlong=np.concatenate([sheet.overlong for sheet in sheets]),

@@ -14,13 +14,15 @@ from engine.data.options import VALUES, Options, Question, choices_of, quoted
 from engine.data.reading import dates
 from engine.data.reading.dates import DAY
 from engine.data.reading.numbers import BAD, number
-from engine.data.reading.sheet import Column, array
+from engine.data.reading.sheet import Column, Flags, array
 from engine.data.record import Decision, decision
 from engine.errors import InputError
 from engine.phrases import phrase
 
 NUMBER, DATE, TIME_OF_DAY = "number", "date", "time of day"
 _ORDERS = tuple(VALUES["dates"])
+_LONG_STAMP = re.compile(r"(19|20)\d\d[01]\d[0-3]\d\d{6}(\d{6}|\d{9})")
+"""yyyymmddhhmmss and a fraction, which are more digits than a float holds."""
 _MOMENT = np.dtype([("readings", float, 3), ("spelling", np.int8)])
 
 
@@ -36,6 +38,8 @@ class Clock(NamedTuple):
 def is_numeric(column: Column, is_date: bool, options: Options) -> bool:
     """Whether the times are numbers, and not dates such as 13.01."""
     sample = column.sample
+    if sample and all(_LONG_STAMP.fullmatch(cell) for cell in sample):
+        return False
     dotted = [found for cell in sample if (found := re.fullmatch(r"\d\d?\.(\d\d?)\.?", cell))]
     if options.clock != "number" and len(dotted) > 0.9 * len(sample):
         dated = np.mean([dates.moment(found[0])[1] == dates.YEARLESS for found in dotted]) > 0.9
@@ -83,6 +87,12 @@ def read_clock(column: Column, options: Options, beside_dates: bool) -> Clock:
         "month-first": phrase("Times are dates, month first."),
         "year-first": phrase("Times are dates, year first."),
     }[order]
+    if order and not options.dates and _swap_back(values, readings):
+        text = phrase(
+            "{dates} Those that a spreadsheet rewrote have their day and month swapped back.",
+            dates=text,
+        )
+        others = [order]
     if kind == 1:
         values = _one_year(values)
         text = phrase("{dates} They have no year, and are taken to lie within one.", dates=text)
@@ -168,6 +178,25 @@ def _date_order(
     return _ORDERS[likely[0]], [_ORDERS[index] for index in possible if index != likely[0]]
 
 
+def _swap_back(values: Floats, readings: Floats) -> bool:
+    """A spreadsheet of another country takes 05/01 for 1 May, and leaves 13/01 as it was typed."""
+    rewritten = (readings == readings[:, :1]).all(axis=1)
+    typed = np.isnan(readings[:, 0]) != np.isnan(readings[:, 1])
+    known = ~np.isnan(values)
+    if not (rewritten.any() and typed.any() and (rewritten | typed)[known].all()):
+        return False
+    days = (values[rewritten] // DAY).astype("datetime64[D]")
+    months, years = days.astype("datetime64[M]"), days.astype("datetime64[Y]")
+    day, month = (days - months).astype(int), (months - years).astype(int)
+    turned = (years.astype("datetime64[M]") + day).astype("datetime64[D]") + month
+    swapped = values.copy()
+    swapped[rewritten] += DAY * (turned - days).astype(int)
+    if day.max() >= 12 or np.ptp(swapped[known]) > 0.8 * np.ptp(values[known]):
+        return False
+    values[:] = swapped
+    return True
+
+
 def _one_year(values: Floats) -> Floats:
     """Dates without a year begin after their longest gap, and have a 29 February only if seen."""
     leap_day, year = dates.midnight(dates.LEAP_YEAR, 2, 29), 366 * DAY
@@ -178,11 +207,32 @@ def _one_year(values: Floats) -> Floats:
     return values + year * (values < first)
 
 
+def _may_be_a_stopwatch(seconds: Floats) -> bool:
+    """Readings that begin near 0:00:00 and never show a second."""
+    return bool(not (seconds % 60).any() and np.unique(seconds).size >= 30 and seconds[0] < 900)
+
+
+def _hours_or_minutes(column: Column, where: Flags) -> Question:
+    text = phrase(
+        "{cell} could be hours and minutes, or minutes and seconds. Set the option clock to "
+        "hours or minutes",
+        cell=column.cite(where),
+    )
+    return Question(text, "clock", choices_of("clock", "hours", "minutes"))
+
+
 def _clock_readings(
     column: Column, readings: Floats, spelling: np.ndarray, options: Options, beside_dates: bool
 ) -> Clock:
     short, stopwatch = spelling == dates.SHORT_CLOCK, (spelling == dates.STOPWATCH).any()
     full = spelling == dates.CLOCK
+    if not (short.any() or stopwatch or beside_dates) and _may_be_a_stopwatch(readings[full, 0]):
+        # A spreadsheet takes 1:05 for an hour and five minutes, and saves it as 1:05:00.
+        if options.clock not in ("hours", "minutes"):
+            raise _hours_or_minutes(column, readings[:, 0] > 0)
+        if options.clock == "minutes":
+            how = decision(phrase("Times are minutes and seconds."), "clock", ["hours"])
+            return Clock(readings[:, 0] / 60, TIME_OF_DAY, how, (3600.0,))
     if not short.any():
         periods = (3600.0,) if stopwatch else (DAY, DAY / 2)
         how = Decision(phrase("Times are clock readings."))
@@ -199,12 +249,7 @@ def _clock_readings(
     elif first < 0.25 and last < 22:
         minutes = True
     else:
-        text = phrase(
-            "{cell} could be hours and minutes, or minutes and seconds. Set the option clock to "
-            "hours or minutes",
-            cell=column.cite(short),
-        )
-        raise Question(text, "clock", choices_of("clock", "hours", "minutes"))
+        raise _hours_or_minutes(column, short)
     if minutes:
         how = decision(phrase("Times are minutes and seconds."), "clock", ["hours"])
     else:

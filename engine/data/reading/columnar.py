@@ -21,9 +21,7 @@ _PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 def read_frame(frame: pd.DataFrame) -> Sheet:
     limits.check_shape(*frame.shape)
-    if any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex):
-        names = [name or "time" for name in frame.index.names]
-        frame = frame.rename_axis(names).reset_index(allow_duplicates=True)
+    frame = _with_index(frame)
     arrays, size = [], 0
     for _, series in frame.items():
         chunks = []
@@ -38,6 +36,21 @@ def read_frame(frame: pd.DataFrame) -> Sheet:
                 chunks.append(_as_text(values))
         arrays.append(pa.chunked_array(chunks, pa.string()))
     return from_arrays(phrase("a pandas DataFrame"), 0, list(map(str, frame.columns)), arrays)
+
+
+def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """The index as columns, if it has a name or holds times, unless a column repeats it."""
+    index = frame.index
+    timed = isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex)
+    if not (any(index.names) or timed or (index.dtype.kind == "f" and "time" not in frame)):
+        return frame
+    names = [name or "time" for name in index.names]
+    if len(names) == 1 and any(
+        series.dtype == index.dtype and index.equals(pd.Index(series))
+        for _, series in frame.items()
+    ):
+        return frame
+    return frame.rename_axis(names).reset_index(allow_duplicates=True)
 
 
 def _typed(series: pd.Series) -> Any:

@@ -4,6 +4,7 @@ import bz2
 import io
 import lzma
 import struct
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -164,6 +165,29 @@ class Archive:
             decoder = lzma.LZMADecompressor(lzma.FORMAT_ALONE, memlimit=_LZMA_MEMORY)
             return _drained(decoder, first[4:9] + b"\xff" * 8 + first[9:], packed)
         raise InputError("The zip file is packed in a way that cannot be read. Unpack it first")
+
+
+def is_tar(head: bytes) -> bool:
+    return head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head[:257]
+
+
+def tar_members(file: IO[bytes], size: int) -> list[tuple[str, Pieces]]:
+    """The plain files. tarfile reads only their headers, since it would fill in sparse ones."""
+    members: list[tuple[str, Pieces]] = []
+    at = count = 0
+    try:
+        while (block := b"".join(stretch(file, at, tarfile.BLOCKSIZE))).strip(b"\0"):
+            limits.check_parts(count := count + 1)
+            member = tarfile.TarInfo.frombuf(block, "utf-8", "replace")
+            at += tarfile.BLOCKSIZE
+            if not 0 <= member.size <= size - at:
+                raise EOFError
+            if member.type in (tarfile.REGTYPE, tarfile.AREGTYPE):
+                members.append((member.name, partial(stretch, file, at, member.size)))
+            at += member.size + -member.size % tarfile.BLOCKSIZE
+    except (tarfile.TarError, EOFError):
+        raise InputError("The {kind} file is damaged or cut short", kind="tar") from None
+    return members
 
 
 def _damaged_zip() -> InputError:

@@ -20,11 +20,21 @@ _NOTHING = (nan, nan, nan)
 _EPOCH = datetime(1970, 1, 1)
 _CLOCK = re.compile(
     r"T?(?<![\d:])(\d{1,4})[:h]([0-5]\d)(?::([0-5]\d))?(?:[.,:](\d+))?"
-    r"\s*(?:(?i:([ap])\.?\s?m)\b\.?)?\s*(?:(?i:Z|UTC|GMT|h|hrs?|Uhr)\b)?"
+    r"\s*(?:(?i:([ap])\.?\s?m)\b\.?)?\s*(?:(?i:Z|UTC|GMT|h|hr?s|hr|Uhr)\b)?"
     r"\s*(?:([-+])(\d\d?):?(\d\d)?(?![-/.\d]))?\s*(?:[(\[]?([A-Z]{2,5}|\w+/[A-Za-z_/]+)[)\]]?$)?"
 )
 _ELAPSED = re.compile(r"(\d+) days?,? ?|(?:(\d+) ?h)? ?(?:(\d+) ?m(?:in)?)? ?(?:([\d.]+) ?s)?")
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})(?:\2 ?(\d{1,4}))?\.?")
+_RESPELLINGS = [
+    (re.compile(written), usual)
+    for written, usual in (
+        (r"((?<=\d{4}):|(?<=\.\d\d)D)(?=\d\d:\d\d:\d\d)", " "),  # Web servers, SAS, kdb+.
+        (r"(?<=-\d\d)-(\d\d)\.(\d\d)\.(\d\d)", r" \1:\2:\3"),  # DB2.
+        (r"(\d+)[時时](\d\d)分(\d\d)秒", r"\1:\2:\3"),
+        (r"^PT(?=\d)[\d.HMS]+$", lambda found: found[0][2:].lower()),  # ISO durations.
+        (r"^(\d+) ?ms$", lambda found: f"{int(found[1]) / 1000:.3f}s"),
+    )
+]
 _LANGUAGES = ("it", "de", "fr", "pt", "es", "en")
 ZONES = {
     zone: hours
@@ -57,6 +67,7 @@ def moment(cell: str) -> tuple[Readings, int, str]:
         return _NOTHING, EMPTY, ""
     if len(text) > 80:
         return _NOTHING, BAD, ""
+    text = re.sub(r"^(\d{8})(\d{6})(\d{6,9})$", r"\1T\2.\3", text)
     try:
         stamp = datetime.fromisoformat(text)
         value = (stamp - (_EPOCH.replace(tzinfo=UTC) if stamp.tzinfo else _EPOCH)).total_seconds()
@@ -66,6 +77,8 @@ def moment(cell: str) -> tuple[Readings, int, str]:
     text = re.sub(r"^(\d+)['′] ?([\d.]+)[\"'′]*$", r"\1m \2s", text)
     text = re.sub(r"^(\d+)h ?(\d\d)m(?:in)? ?(\d\d(?:\.\d+)?)s$", r"\1:\2:\3", text)
     text = re.sub(r"(?<=\d\d)[_T ](\d\d)[-._](\d\d)[-._](\d\d)$", r" \1:\2:\3", text)
+    for written, usual in _RESPELLINGS:
+        text = written.sub(usual, text)
     seconds, zone = 0.0, ""
     if clock := _CLOCK.search(text):
         hour, minute, second, fraction, half, sign, zone_hour, zone_minute, zone = clock.groups("")

@@ -4,7 +4,7 @@ import io
 import itertools
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pyarrow as pa
@@ -15,8 +15,9 @@ from engine.errors import InputError
 
 _BATCH_ROWS = 2000
 _BETWEEN = re.compile(r"\s*(?:(\])|[\[,])\s*")
+_ENVELOPE = re.compile(r"^(data|payload|result|message)\.")
 # Numbers stay text. Arrow's reader would round long ids, and build any number of columns.
-_DECODER = json.JSONDecoder(parse_float=stored_number, parse_int=str, parse_constant=str)
+DECODER = json.JSONDecoder(parse_float=stored_number, parse_int=str, parse_constant=str)
 
 
 def is_json(head: bytes) -> bool:
@@ -28,19 +29,37 @@ def is_array(head: bytes) -> bool:
 
 
 def read(data: bytes, lines: int) -> Sheet:
+    return _sheet((_items if is_array(data[:4096]) else _rows)(data), lines)
+
+
+def from_records(records: Iterable[Any]) -> Sheet:
+    def rows() -> Iterator[dict[str, str]]:
+        for number, record in enumerate(records, 1):
+            row: dict[str, str] = {}
+            try:
+                _flatten(record, "", row)
+            except RecursionError:
+                raise _no_object(number) from None
+            yield row
+
+    return _sheet(rows(), 0)
+
+
+def _sheet(rows: Iterator[dict[str, str]], lines: int) -> Sheet:
     chunks: dict[str, list[Any]] = {}
     batch: list[dict[str, str]] = []
     count = 0
 
     def flush() -> None:
+        limits.check_shape(count, len(chunks))
         for key, column in chunks.items():
             column.append(pa.array([row.get(key) for row in batch], pa.string()))
         batch.clear()
 
     try:
-        for row in (_items if is_array(data[:4096]) else _rows)(data):
+        for row in rows:
             if not row.keys() <= chunks.keys():
-                limits.check_shape(lines, len(chunks.keys() | row.keys()))
+                limits.check_shape(max(lines, count), len(chunks.keys() | row.keys()))
                 before = pa.nulls(count - len(batch), pa.string())
                 chunks |= {key: [before] for key in row if key not in chunks}
             batch.append(row)
@@ -51,6 +70,9 @@ def read(data: bytes, lines: int) -> Sheet:
         raise InputError("The file has text that is not valid Unicode") from None
     header = list(chunks)
     arrays = [pa.chunked_array(chunks.pop(key)) for key in header]
+    # A feed wraps each record in an envelope, whose key says nothing of the columns.
+    bare = [_ENVELOPE.sub("", key) for key in header]
+    header = [new if bare.count(new) == 1 else old for new, old in zip(bare, header, strict=True)]
     return from_arrays("JSON", 0, header, arrays)
 
 
@@ -59,7 +81,7 @@ def _rows(data: bytes) -> Iterator[dict[str, str]]:
         row: dict[str, str] = {}
         try:
             if line.strip():
-                _flatten(_DECODER.decode(line), "", row)
+                _flatten(DECODER.decode(line), "", row)
         except (ValueError, RecursionError, AttributeError):
             raise _no_object(number) from None
         yield row
@@ -80,7 +102,7 @@ def _items(data: bytes) -> Iterator[dict[str, str]]:
             return
         row: dict[str, str] = {}
         try:
-            record, at = _DECODER.raw_decode(window, mark.end())
+            record, at = DECODER.raw_decode(window, mark.end())
             _flatten(record, "", row)
         except (ValueError, RecursionError, AttributeError):
             raise _no_object(number) from None

@@ -13,6 +13,7 @@ from engine.data.reading.sheet import BLANKS, Column, array
 from engine.errors import InputError
 
 NO_NAME = -(2**63)
+_MANY_NAMES, _RARE = 20, 0.02
 _WHOLE = re.compile(r"(0|[1-9][0-9]*|[1-9][0-9]{0,2}(?:[.,\s'’][0-9]{3})+)(?:[.,]0{1,2})?")
 _EXPONENT = re.compile(r"([1-9])(?:[.,](\d+))?[eE]\+(\d\d)")
 
@@ -25,6 +26,10 @@ def key_of(cell: str) -> int:
         cell = re.sub(r"\D", "", whole[1])
         if len(cell) < 20 and int(cell) < 2**63:
             return int(cell)
+    return _hashed(cell)
+
+
+def _hashed(cell: str) -> int:
     return -1 - hash(cell) % (2**63 - 1)
 
 
@@ -37,7 +42,15 @@ def read_names(column: Column) -> Counts:
                 keys = array(numbers.fill_null(NO_NAME))
                 if not (column.filled & (keys < 0)).any():
                     return keys
-    return column.each(key_of, np.int64)
+    keys = column.each(key_of, np.int64)
+    # Among ids of two or three letters, NA and nan come up like any other.
+    lengths = {len(cell) for cell in column.sample if cell.isalpha()}
+    if lengths & {2, 3} and column.variety > _MANY_NAMES:
+        for code, count in enumerate(np.bincount(column.codes[(keys == NO_NAME) & column.filled])):
+            cell = column.words[code] if 0 < count <= _RARE * keys.size else ""
+            if cell.isalpha() and len(cell) in lengths:
+                keys[column.codes == code] = _hashed(cell)
+    return keys
 
 
 def refuse_rounded(column: Column) -> None:

@@ -52,7 +52,8 @@ _FACTORS = {
     word: factor
     for factor, words in {
         1e2: "hundred cien cientos",
-        1e3: "k thousand thousands grand mil miles mille mila tsd tausend luca lucas тыс 千",
+        1e3: "k thousand thousands grand mil miles mille mila tsd tausend luca lucas "
+        "tys rb ribu тыс 千",
         1e4: "万",
         1e5: "lakh lakhs",
         1e6: "m mm mn mln mio million millions millón millon millones milhão milhões milioni млн",
@@ -63,6 +64,10 @@ _FACTORS = {
 _MONEY = re.compile(
     rf"[a-z]{{0,2}}[{_SIGNS}]|bs|fr|kr|rs|mlc|usd[tc]|btc|eth|pesos?|euros?|d[oó]ll?ar(e?s)?"
 )
+_TRIMMINGS = re.compile(
+    r"^(?:[@~≈]|[SB]/\.?|Bs\.[SF]\.?)\s*|\s*(?:/[-=]|c/u)$|(?<=[A-Z]{3})/(?=[A-Z]{3})"
+)
+"""Marks around a price that change nothing, as in @300, S/ 300, 300/- and 300 CUP/USD."""
 _NO_PRICE = re.compile(
     r"nego[tc]|n[ée]gociable|convenir|consultar|tratar|combinar|request|^(tbd|poa|obo|vb|s/p)$"
 )
@@ -150,7 +155,8 @@ def _is_money(unit: str) -> bool:
 
 
 def is_currency(word: str) -> bool:
-    return word.isupper() and _is_money(word.casefold())
+    """A code needs its capitals, since "all" and "top" are codes too."""
+    return bool(_MONEY.fullmatch(word.casefold())) or word in _currencies()
 
 
 def narrow(text: str) -> str:
@@ -165,6 +171,7 @@ def number(cell: str) -> tuple[float, int, str]:
     if cell.casefold() in BLANKS or _NO_PRICE.search(cell[:60].casefold()):
         return nan, EMPTY, ""
     text = narrow(cell[:61]).replace("−", "-").replace('"', "").lstrip("'=").strip()
+    text = _TRIMMINGS.sub("", text)
     # 2k5 is 2,500, and "mil" alone is one thousand.
     text = re.sub(r"^(\d+)([kK])(\d)$", lambda m: f"{m[1]}{m[3]}00", text)
     text = "1000" if text.casefold() in ("mil", "mille", "thousand") else text

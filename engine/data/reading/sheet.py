@@ -23,7 +23,7 @@ Codes = NDArray[np.int32]
 HEAD_ROWS = 200
 BLANKS = frozenset(
     ("", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n", "n/d")
-) | {"nat"}
+) | {"nat", "."}
 LOOKS_GROUPED = r"^(-?[1-9]\d{0,2}\.\d{3})$"
 _BATCH_CELLS = 20_000
 _WORTH_RELEASING = 8_000_000
@@ -120,6 +120,8 @@ class Sheet:
     has_quotes: bool = False
     name: str = ""
     """Of a workbook's sheet."""
+    title: str = ""
+    """The name of the file, where it is known."""
 
     @property
     def headers(self) -> tuple[str, ...]:
