@@ -3,13 +3,14 @@
 import numpy as np
 
 from engine.arrays import Floats
+from engine.data import crossing
 from engine.data.calibration import Orders
 from engine.data.events import AMEND, ASK, BID, CANCEL, TRADE, Events
 from engine.data.formats import parting
 from engine.data.formats.table import Table
 from engine.data.ledger import OPEN, Ledger
 from engine.data.options import Choice, Question, choices_of
-from engine.data.trades import Trading
+from engine.data.trades import ESTIMATED, Trading
 from engine.phrases import phrase
 
 _FEW = 5
@@ -99,7 +100,7 @@ def _check_amendments(table: Table, events: Events, ledger: Ledger) -> None:
         _doubt(table, text)
 
 
-def check_psi(table: Table, trading: Trading) -> None:
+def check_psi(table: Table, trading: Trading, events: Events, ledger: Ledger) -> None:
     if trading.below_zero > _STANDARD_ERRORS:
         text = phrase(
             "Trades strongly favour worse prices (ψ = {psi:.3g}), which no market does. The file "
@@ -107,6 +108,17 @@ def check_psi(table: Table, trading: Trading) -> None:
             psi=trading.psi,
         )
         _doubt(table, text)
+    elif trading.verdict == ESTIMATED and table.options.lifetime is None:
+        stuck = crossing.stuck_orders(ledger, trading.ghost_orders)
+        if stuck.size >= 2 * _FEW:
+            text = phrase(
+                "Orders trade as they arrive, yet at least {count:,} stay crossed and do not trade "
+                "(first in row {row:,}). The file may mix several books, or lack the rows in which "
+                "orders leave.",
+                count=stuck.size,
+                row=int(events.row[ledger.enter[stuck]].min()),
+            )
+            _doubt(table, text)
 
 
 def check_prices(table: Table, events: Events, orders: Orders) -> None:

@@ -80,7 +80,7 @@ def measure_with_orders(located: Located) -> tuple[Measurement, Events, Ledger |
         mistyped = np.zeros(lives.enter.size, bool)
         mistyped[lives.is_arrival] = far
         trading, events, lives = ties.study(table, events, lives, mistyped)
-        doubts.check_psi(table, trading)
+        doubts.check_psi(table, trading, events, lives)
         record.skipped += lives.skipped
         reason = phrase("a new order replaces a resting one of the same name")
         replaced = skip(reason, events.row[lives.enter[lives.replacing]])
