@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from engine.checks import brief
 from engine.data.events import AMEND, CANCEL, NEW, NO_ORDER, Events, mixed
 from engine.data.formats import markets, parting, vocabulary
-from engine.data.formats.layout import named
-from engine.data.formats.table import Table
+from engine.data.formats.layout import MAX_WORDS, named
+from engine.data.formats.table import FEW_ROWS, Table
 from engine.data.formats.vocabulary import plain, tokens
 from engine.data.options import Choice
 from engine.data.reading import numbers
@@ -19,6 +19,15 @@ from engine.phrases import phrase
 
 _MONTHS = ("month", "mes", "mois", "monat", "mese")
 _YEARS = ("year", "ano", "anio", "annee", "jahr", "anno")
+_FRACTIONS = {
+    word: scale
+    for scale, words in {
+        1e3: "ms msec millis millisecond milliseconds",
+        1e6: "us usec micros microsecond microseconds",
+        1e9: "ns nsec nanos nanosecond nanoseconds",
+    }.items()
+    for word in words.split()
+}
 _PREFIX = r"^(?P<prefix>[^-_:/.# ]+[-_:/.# ]|\D*)"
 _MOST_FAMILIES = 50
 
@@ -46,6 +55,39 @@ def join_date(table: Table) -> None:
     table.roles["date"] = _add(table, " / ".join(part.header for part in parts), text)
 
 
+def join_fraction(table: Table) -> None:
+    """Whole seconds, beside a column of the milliseconds or nanoseconds that they lack."""
+    for place, column in table.spare().items() if "time" in table else ():
+        scale = _FRACTIONS.get(plain(column.header))
+        if not scale or not all(map(str.isdecimal, column.sample)):
+            continue
+        fraction, seconds = numbers.read_numbers(column).values / scale, table.clock.values
+        steps = np.diff(fraction)[np.diff(seconds) == 0]
+        in_turn = min((steps < 0).sum(), (steps > 0).sum()) <= 0.05 * steps.size
+        if in_turn and (fraction < 1).all() and not (seconds % 1 > 0).any():
+            table.clock = table.clock._replace(values=seconds + fraction)
+            table.uses[place] = "time"
+            return
+
+
+def size_beside_total(table: Table) -> None:
+    """An "amount" that is the price times the "shares" is money, and the shares are the size."""
+    if "size" not in table or "price" not in table or "size" in table.options.columns:
+        return
+    for place, column in table.spare().items():
+        if vocabulary.role_in(column.header) != "size":
+            continue
+        rows = np.flatnonzero(column.filled & table["price"].filled & table["size"].filled)[:50]
+        size, price, total = (
+            np.array([numbers.number(cell)[0] for cell in one.text.take(rows).to_pylist()])
+            for one in (column, table["price"], table["size"])
+        )
+        agree = np.isclose(size * price, total, rtol=0.01) & ~np.isclose(size, total, rtol=0.01)
+        if agree.sum() > max(FEW_ROWS, 0.8 * rows.size):
+            table.roles["size"] = place
+            return
+
+
 def side_from_sign(table: Table) -> None:
     """Some venues have no column for the side, and write an ask's size with a minus."""
     if "side" in table or "size" not in table or "side" in table.options.columns:
@@ -58,6 +100,29 @@ def side_from_sign(table: Table) -> None:
     table.sheet.columns[table.roles["size"]] = unsigned
     table.roles["side"] = _add(table, f"± {size.header}", signs)
     vars(table).pop("numbers", None)
+
+
+def goods_in_sides(table: Table) -> None:
+    """Sides such as "vendo USD" and "vendo EUR" also name the market."""
+    if "side" not in table or table["side"].variety > MAX_WORDS:
+        return
+    side = table["side"]
+    goods = [
+        next(filter(numbers.is_currency, re.findall(r"\w+", cell)), "").upper()
+        for cell in side.words
+    ]
+    unnamed = np.array([not good for good in goods])[side.codes]
+    if len(set(goods) - {""}) > 1 and unnamed.mean() < 0.05:
+        _add(table, f"({side.header})", pa.array(goods).take(side.codes))
+
+
+def numbered_days(table: Table) -> None:
+    """In a log, days 1, 2 and 3 beside a clock of plain numbers are rounds, not dates."""
+    if "date" not in table or "time" not in table or "date" in table.options.columns:
+        return
+    numbered = all(re.fullmatch(r"\d{1,3}", cell) for cell in table["date"].sample)
+    if numbered and "time" in table.numbers:
+        del table.roles["date"]
 
 
 def own_columns(table: Table, events: Events) -> None:

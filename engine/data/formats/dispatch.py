@@ -41,11 +41,16 @@ def read_events(table: Table, trades: Table | None) -> Events:
         states.keep_chosen_rows(each)
         _check_quotes(each)
         derived.join_date(each)
+        derived.join_fraction(each)
+        derived.size_beside_total(each)
     if tape.recognise(table) and not table.format:
         raise tape.needs_orders()
     if "side" not in table and table.format in ("", "events", "adverts", "snapshots"):
         sides.find_column(table)
         derived.side_from_sign(table)
+    derived.goods_in_sides(table)
+    if "event" in table:
+        derived.numbered_days(table)
     if not table.format:
         table.format = "events" if _holds_events(table) else "adverts"
     if table.format in ("lobster", "databento", "bitstamp"):

@@ -12,9 +12,10 @@ from engine.arrays import Counts, Floats
 from engine.data.events import CANCEL, NO_ORDER, TRADE, Events, chained, mixed
 from engine.data.formats import event_log, layout, markets, parting, sides
 from engine.data.formats.layout import Roles
-from engine.data.formats.table import Table
+from engine.data.formats.table import FEW_ROWS, Table
 from engine.data.formats.vocabulary import event_of, plain, role_in, tokens, usual_role
 from engine.data.options import FOREVER, Choice, Question
+from engine.data.reading.numbers import BAD, number
 from engine.data.reading.sheet import Column, Sheet
 from engine.data.record import Record
 from engine.errors import InputError
@@ -43,18 +44,11 @@ def _deal_time(sheet: Sheet) -> int | None:
     return None
 
 
-def _place(sheet: Sheet, words: list[str]) -> int | None:
-    headers = list(map(plain, sheet.headers))
-    return next((headers.index(word) for word in words if word in headers), None)
-
-
 def recognise(sheet: Sheet) -> Roles | None:
-    found = {role: _place(sheet, words.split()) for role, words in _HEADERS.items()}
-    if _deal_time(sheet) in (None, found["time"]) or None in found.values():
+    found = layout.by_any_header(sheet, _HEADERS)
+    if not found or _deal_time(sheet) in (None, found["time"]):
         return None
-    if "event" in map(usual_role, sheet.headers):
-        return None
-    return {role: place for role, place in found.items() if place is not None}
+    return None if "event" in map(usual_role, sheet.headers) else found
 
 
 def read(table: Table) -> Events:
@@ -68,6 +62,7 @@ def read(table: Table) -> Events:
     sheet = replace(table.sheet, columns=[column])
     deals = Table(sheet, {"time": 0}, table.options, Record()).clock.values
     deals = np.where(column.filled, deals, np.nan)  # Here an empty cell repeats nothing.
+    _check_price_column(table, deals)
     offers = Events.of(
         table.sheet.rows,
         time=table.clock.values,
@@ -96,6 +91,21 @@ def read(table: Table) -> Events:
     events = _events(table, offers, deals[keep])
     sides.settle(table, events, found)
     return events
+
+
+def _check_price_column(table: Table, deals: Floats) -> None:
+    """A price that only the matched offers have is the deal's, and not what they offered."""
+    unmatched = np.isnan(deals)
+    if "price" in table.options.columns or unmatched.sum() <= FEW_ROWS:
+        return
+    if np.isnan(table.values("price")[unmatched]).all():
+        full = [
+            place
+            for place, column in table.spare().items()
+            if len(set(column.sample)) > FEW_ROWS and all(number(c)[1] > BAD for c in column.sample)
+        ]
+        if full:
+            raise layout.which_of("price", table.sheet, [*full[::-1], table.roles["price"]])
 
 
 def _part(table: Table, offers: Events, deals: Floats) -> None:

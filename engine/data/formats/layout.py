@@ -45,6 +45,16 @@ def by_headers(sheet: Sheet, headers: Mapping[str, str]) -> Roles | None:
     return found if len(found) == len(headers) else None
 
 
+def by_any_header(sheet: Sheet, words: Mapping[str, str]) -> Roles | None:
+    """As by_headers, where each role has several plain headers, the likeliest first."""
+    places = {plain(header): place for place, header in reversed(list(enumerate(sheet.headers)))}
+    found = {
+        role: next((places[word] for word in own.split() if word in places), -1)
+        for role, own in words.items()
+    }
+    return None if -1 in found.values() else found
+
+
 def assign(sheet: Sheet, options: Options, known: Roles | None) -> tuple[Roles, InputError | None]:
     """The roles, and what is wrong with them. `known` are those of a published format."""
     roles: Roles = {}

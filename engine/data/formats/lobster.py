@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.data.events import ASK, BID, CANCEL, IGNORED, NEW, TRADE, UNKNOWN, Events
-from engine.data.formats import event_log, fills, markets, sides
-from engine.data.formats.layout import Roles
+from engine.data.formats import event_log, fills, markets, parting, sides
+from engine.data.formats.layout import Roles, by_any_header
 from engine.data.formats.table import Table
 from engine.data.formats.vocabulary import plain
 from engine.data.reading.clocks import TIME_OF_DAY, Clock
@@ -18,6 +18,14 @@ from engine.phrases import phrase
 
 ROLES = {"time": 0, "event": 1, "order": 2, "size": 3, "price": 4, "side": 5}
 PRICE_SCALE = 10_000
+_HEADERS = {
+    "time": "time timestamp datetime seconds",
+    "event": "type eventtype event messagetype msgtype",
+    "order": "orderid id order",
+    "size": "size shares volume quantity qty",
+    "price": "price",
+    "side": "direction tradedirection side",
+}
 _DELETION = 3
 _TYPES = {1: NEW, 2: CANCEL, _DELETION: CANCEL, 4: TRADE, 5: IGNORED, 6: IGNORED, 7: IGNORED}
 """Hidden executions (5), cross trades (6) and halts (7) touch no visible order."""
@@ -49,9 +57,15 @@ def _are_numbers(values: Floats) -> bool:
 def recognise(sheet: Sheet) -> Roles | None:
     if is_orderbook(sheet):
         raise sides.levels()
-    for first in (0, 1) if sheet.header_row else (0,):  # pandas puts its index first.
+    if (found := by_any_header(sheet, _HEADERS)) and _has_its_codes(sheet, found):
+        return found
+    for first in (0, 1):  # pandas puts its index first.
         columns = sheet.columns[first:]
-        if len(columns) not in (6, 7) or (sheet.header_row and plain(columns[4].header) != "price"):
+        if len(columns) not in (6, 7):
+            continue
+        found = {role: first + place for role, place in ROLES.items()}
+        usual = plain(columns[4].header) == "price" if sheet.header_row else not first
+        if not (usual or _has_its_codes(sheet, found)):
             continue
         if not all(len(set(columns[ROLES[role]].sample)) < 20 for role in ("event", "side")):
             continue
@@ -60,8 +74,18 @@ def recognise(sheet: Sheet) -> Roles | None:
         values = [_values(column) for column in columns[:6]]
         known = (np.isin(types, list(_TYPES)), np.isin(values[5], list(_DIRECTIONS)))
         if all(map(_are_numbers, values)) and min(own.mean() for own in known) > 0.9:
-            return {role: first + place for role, place in ROLES.items()}
+            return found
     return None
+
+
+def _has_its_codes(sheet: Sheet, roles: Roles) -> bool:
+    """In another layout it takes more to be sure, since other logs number their events too."""
+    event, side, price = (sheet.columns[roles[role]] for role in ("event", "side", "price"))
+    if set(map(_value, set(side.sample))) != set(_DIRECTIONS) or event.variety > len(_TYPES):
+        return False
+    types = set(map(_value, event.words))
+    scaled = bool((_values(price) % 50 == 0).mean() > 0.9) if price.sample else False
+    return {1, _DELETION, 4} <= types <= set(_TYPES) and (scaled or 5 in types)
 
 
 def read(table: Table) -> Events:
@@ -73,6 +97,9 @@ def read(table: Table) -> Events:
     events.side = table["side"].each(lambda cell: _DIRECTIONS.get(_value(cell), UNKNOWN), np.int8)
     events.size[table["event"].each(_value, float) == _DELETION] = np.nan
     markets.part_as_told(table, events)
+    for place, column in table.spare().items():
+        if parting.is_named_as_market(column) and column.variety > 1:
+            markets.part_by(table, events, place)
     if not (events.price % 1 > 0).any():  # Or they are already in dollars.
         events.price = events.price / PRICE_SCALE
         table.record.assume(phrase("Prices are divided by {scale:,}.", scale=PRICE_SCALE))

@@ -1,5 +1,6 @@
 """Whether a column parts a file into markets, to judge by its name and by what the rows do."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ SHEET = "(sheet)"
 LEAST_ROWS = 6
 """A market has this many rows on average."""
 _MANY = 50
+_AT_THE_CUT = 0.25
 _APART, _SUSPECT = 2.0, 1.3
 """How much more prices differ between groups than within them: markets, and worth a question."""
 
@@ -63,8 +65,9 @@ def in_blocks(codes: Codes) -> bool:
 def parts_a_log(column: Column, events: Events, market: Codes) -> bool:
     """No order and no trade reaches from one book into another."""
     steps = np.diff(events.time)
-    ways = [slice(None)] + [slice(None, None, -1)] * int((steps < 0).sum() > (steps > 0).sum())
-    if len(ways) > 1:
+    ways: list[slice | Counts] = [slice(None)]
+    if (steps < 0).sum() > (steps > 0).sum():
+        ways += [slice(None, None, -1), np.argsort(events.time, kind="stable")]
         ways.sort(key=lambda way: -soundness(events[way], events.market[way]).references)
     way = ways[0]
     log, market = events[way], market[way]
@@ -87,11 +90,7 @@ def keeps_trades_apart(events: Events, market: Codes, traded: tuple[Counts, Coun
     """
     enter = events.at(NEW)
     if traded is not None:
-        names, first = np.unique(events.order[enter], return_index=True)
-        if not enter.size or names.size < 0.9 * enter.size:
-            return False
-        places = np.minimum(np.searchsorted(names, traded), names.size - 1)
-        one, other = enter[first[places[:, (names[places] == traded).all(axis=0)]]]
+        one, other = placed_by_name(events, traded)
     elif (one := np.flatnonzero(events.counterparty != NO_ORDER)).size:
         other = OrderIndex(events.market, events.order, enter).find(events.counterparty, one)
         one, other = one[other >= 0], enter[other[other >= 0]]
@@ -99,6 +98,17 @@ def keeps_trades_apart(events: Events, market: Codes, traded: tuple[Counts, Coun
         one = other = _paired_fills(events, market)
     apart = (market[one] == market[other]).all()
     return bool(apart) and _beyond_luck(market[one], events.market[one])
+
+
+def placed_by_name(events: Events, traded: tuple[Counts, Counts]) -> tuple[Counts, Counts]:
+    """Where both orders of each trade were placed; nowhere, if names are used again and again."""
+    enter = events.at(NEW)
+    names, first = np.unique(events.order[enter], return_index=True)
+    if not enter.size or names.size < 0.9 * enter.size:
+        return enter[:0], enter[:0]
+    places = np.minimum(np.searchsorted(names, traded), names.size - 1)
+    one, other = enter[first[places[:, (names[places] == traded).all(axis=0)]]]
+    return one, other
 
 
 def _beyond_luck(own: Codes, parent: Codes) -> bool:
@@ -173,8 +183,14 @@ def _follows_the_clock(events: Events, market: Codes) -> bool:
 def _are_bands(price: Floats, own: Codes, step: float) -> bool:
     """Whether the groups only cut one range of prices into pieces."""
     order = np.lexsort((own, price))
-    cuts = np.diff(price[order])[np.diff(own[order]) != 0]
-    return bool(cuts.size < np.unique(own).size and (cuts < step).all())
+    price, cuts = price[order], np.flatnonzero(np.diff(own[order])) + 1
+    if cuts.size >= np.unique(own).size or (price[cuts] - price[cuts - 1] >= step).any():
+        return False
+    # Two goods may touch too, but then only with their thin tails.
+    return all(
+        max((low > low[-1] - step).mean(), (high < high[0] + step).mean()) > _AT_THE_CUT
+        for low, high in itertools.pairwise(np.split(price, cuts))
+    )
 
 
 def _is_it_a_market(column: Column, evidence: str) -> Question:

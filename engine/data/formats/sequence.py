@@ -8,6 +8,8 @@ from engine.data.formats.parting import soundness
 from engine.data.formats.table import FEW_ROWS, Table
 from engine.data.options import Question, choices_of
 from engine.data.reading import limits
+from engine.data.reading.clocks import DATE
+from engine.data.reading.dates import DAY
 from engine.data.record import skip
 from engine.phrases import phrase, plural
 
@@ -202,6 +204,14 @@ def _are_few(long: Flags) -> bool:
     return bool(long.sum() <= FEW_ROWS or np.bincount(np.cumsum(long)).max() > 0.75 * long.size)
 
 
+def _has_straggler(steps: Floats, usual: float) -> bool:
+    """Whether a row or two lie weeks before or after a busy file, as with a mistyped month."""
+    at = int(np.argmax(steps))
+    beyond = min(at + 1, steps.size - at)
+    far = steps[at] > max(10 * DAY, 10 * usual, steps.sum() / 3)
+    return bool(far and beyond <= min(FEW_ROWS, 0.01 * steps.size))
+
+
 def check_gaps(table: Table, events: Events) -> None:
     """Ask where a few gaps make up nearly all of the span, and close them if told to."""
     steps = _steps(events)
@@ -210,10 +220,12 @@ def check_gaps(table: Table, events: Events) -> None:
         return
     usual = float(np.quantile(gaps, 0.5, method="lower"))
     long = steps > max(20 * usual, 0.02 * gaps.sum())
+    straggles = table.clock.kind == DATE and _has_straggler(steps, usual)
+    long[np.argmax(steps)] |= straggles
     if long.any() and table.options.gaps == "close":
         events.time = events.time - np.append(0, np.cumsum(np.where(long, steps - usual, 0)))
         table.record.assume(phrase("Long gaps in time do not count."), "gaps", "keep")
-    elif steps[long].sum() > _LONG_GAP * gaps.sum() and _are_few(long):
+    elif (steps[long].sum() > _LONG_GAP * gaps.sum() and _are_few(long)) or straggles:
         at = int(np.argmax(steps))
         text = phrase(
             "Nothing happens between row {before:,} and row {after:,}, for {share:.0f}\u00a0% of "

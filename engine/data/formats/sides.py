@@ -7,13 +7,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from engine.arrays import Counts
 from engine.checks import brief
 from engine.data.events import ASK, BID, IGNORED, NEW, TRADE, UNKNOWN, Events, Flags, OrderIndex
 from engine.data.formats import vocabulary
 from engine.data.formats.layout import MAX_WORDS
+from engine.data.formats.parting import placed_by_name
 from engine.data.formats.table import FEW_ROWS, Table
 from engine.data.formats.vocabulary import plain, tokens
 from engine.data.options import SIDES, Choice, Question, choices_of
+from engine.data.reading.numbers import number
 from engine.data.reading.sheet import BLANKS, Column
 from engine.errors import InputError
 from engine.phrases import phrase
@@ -114,19 +117,25 @@ def which_is_which(text: str, sides: Sides) -> Question:
     return Question(both, "sides", [naming(*sides.words), naming(*sides.words[::-1])])
 
 
+def _parties(events: Events, traded: tuple[Counts, Counts] | None) -> tuple[Counts, Counts]:
+    """Where the two orders of some trades were placed. `traded` names those of another file."""
+    trades = events.at(TRADE)[:5000]
+    if not trades.size:
+        return placed_by_name(events, traded) if traded else (trades, trades)
+    enter = events.at(NEW)
+    enter = enter[enter < trades[-1]]
+    index = OrderIndex(events.market, events.order, enter)
+    one, other = (index.find(names, trades) for names in (events.order, events.counterparty))
+    known = (one >= 0) & (other >= 0)
+    return enter[one[known]], enter[other[known]]
+
+
 def settle(table: Table, events: Events, sides: Sides) -> None:
     """Check the sides against the trades, in which the bid is never the lower price."""
-    right = wrong = 0
-    if (trades := events.at(TRADE)[:5000]).size:
-        enter = events.at(NEW)
-        enter = enter[enter < trades[-1]]
-        index = OrderIndex(events.market, events.order, enter)
-        one, other = (index.find(names, trades) for names in (events.order, events.counterparty))
-        known = (one >= 0) & (other >= 0)
-        one, other = enter[one[known]], enter[other[known]]
-        gain = (events.price[one] - events.price[other]) * (events.side[one] - events.side[other])
-        gain = gain[~events.inferred[one]]
-        right, wrong = int((gain > 0).sum()), int((gain < 0).sum())
+    one, other = _parties(events, table.traded if sides.basis != "words" else None)
+    gain = (events.price[one] - events.price[other]) * (events.side[one] - events.side[other])
+    gain = gain[~events.inferred[one]]
+    right, wrong = int((gain > 0).sum()), int((gain < 0).sum())
     decided = max(right, wrong) >= max(FEW_ROWS, _DECISIVE * (right + wrong))
     ask, bid = map(brief, sides.words)
     if sides.basis == "words":
@@ -183,7 +192,7 @@ def _merge(table: Table, role: str, ask_at: int, bid_at: int, sizes: dict[int, l
     """Add columns for the side and `role`. A row that fills both sides becomes two."""
     sheet = table.sheet
     is_ask, is_bid = (
-        sheet.columns[at].each(lambda c: c.casefold() not in BLANKS and c != "0", bool)
+        sheet.columns[at].each(lambda c: c.casefold() not in BLANKS and number(c)[0] != 0, bool)
         for at in (ask_at, bid_at)
     )
     names = sheet.headers[ask_at], sheet.headers[bid_at]

@@ -15,6 +15,8 @@ from engine.phrases import phrase, plural
 
 _RELISTED = 0.25
 """This share of a board's rows, at least, was also in the snapshot before."""
+_FEW_RELISTED = 0.02
+"""This share is enough, where a column gives each advert an id."""
 _LEAST_ROWS = 4
 _ONE_VISIT = 10
 """Seconds. A file this short is one snapshot, whose times are the scraper's and give no rate."""
@@ -77,9 +79,16 @@ def first_sightings(table: Table, events: Events, usable: Flags) -> Flags:
             named = place in (table.roles.get("order", -1), table.roles.get("trader", -1))
             # Adverts with few prices repeat by chance, but then half as often within a day.
             excess = (relisted - 2 * doubled) * np.sqrt(rows.size)
-            if relisted < (0.05 if told else _RELISTED) or doubled > relisted / 3:
+            least = 0.05 if told else _RELISTED
+            if (
+                _FEW_RELISTED < relisted < least
+                and relisted * rows.size > 2 * _LEAST_ROWS
+                and not doubled
+            ):
+                least = 0 if _names_one_advert(table, events, rows, place) else least
+            if relisted < least or doubled > relisted / 3:
                 continue
-            if not (named or told) and excess < 3:
+            if not (named or told) and least and excess < 3:
                 continue
             repriced = named and not _keeps_its_price(key, events.price[rows])
             if repriced and doubled > relisted / 50:
@@ -97,17 +106,28 @@ def first_sightings(table: Table, events: Events, usable: Flags) -> Flags:
     return _without_copies(table, events, usable)
 
 
+def _names_one_advert(table: Table, events: Events, rows: Counts, place: int | None) -> bool:
+    """Whether each name in the column has one side and price, as an id has and a person has not."""
+    if place is None:
+        return False
+    names = read_names(table.sheet.columns[place])[rows]
+    quotes = np.unique(mixed(names, events.price[rows], events.side[rows])).size
+    return bool(rows.size / 2 < quotes <= 1.02 * np.unique(names).size)
+
+
 def _without_copies(table: Table, events: Events, usable: Flags) -> Flags:
     """A scrape may date each advert by when it was posted, and so repeat its whole row."""
     rows = np.flatnonzero(usable)
     terms = mixed(*(part[rows] for part in (events.time, events.price, events.side, events.market)))
-    if rows.size < 20 or np.unique(terms).size > (1 - _RELISTED) * rows.size:
+    if rows.size < 20 or np.unique(terms).size > (1 - _FEW_RELISTED) * rows.size:
         return usable
     for place in _naming_columns(table):
         column = table.sheet.columns[place]
         names = read_names(column)[rows]
         first = np.unique(mixed(names, terms), return_index=True)[1]
-        if first.size <= min((1 - _RELISTED) * rows.size, 1.05 * np.unique(names).size):
+        least = _FEW_RELISTED if _names_one_advert(table, events, rows, place) else _RELISTED
+        most = min((1 - least) * rows.size, rows.size - _LEAST_ROWS, 1.05 * np.unique(names).size)
+        if first.size <= most:
             if place not in table.roles.values():
                 table.uses[place] = "order"
             text = phrase(

@@ -23,6 +23,8 @@ from engine.phrases import phrase
 MAX_BROKEN_SHARE = 0.2
 """With more broken rows than this, the rest is no fair sample of the market."""
 FEW_ROWS = 3
+FILLERS = frozenset(("0", "-1", "0.0", "-1.0"))
+"""What a program writes where a row has no id."""
 _DITTO = frozenset(('"', "''", "〃", "»", "ditto", "idem", "ídem"))
 
 Fault = tuple[Flags, str]
@@ -84,6 +86,11 @@ class Table:
         keys = names.read_names(self[role])
         if role == "order":
             self.order_names = names.Names(self[role], keys)
+        if role == "counterparty" and "order" in self:
+            cells = self[role].sample
+            for filler in (one for one in FILLERS if cells.count(one) > 0.3 * len(cells)):
+                if not self["order"].equals(filler.removesuffix(".0")).any():
+                    keys = np.where(self[role].equals(filler), NO_ORDER, keys)
         return keys
 
     @cached_property

@@ -4,8 +4,9 @@ import numpy as np
 
 from engine.data.events import AMEND, CANCEL, NEW, NO_ORDER, TRADE, Events, OrderIndex, mixed
 from engine.data.formats import layout, markets
-from engine.data.formats.table import Table
+from engine.data.formats.table import FILLERS, Table
 from engine.data.formats.vocabulary import plain, tokens
+from engine.data.reading.names import read_names
 from engine.errors import InputError
 from engine.phrases import phrase
 
@@ -19,11 +20,9 @@ def recognise(table: Table) -> bool:
     if "event" in table or table.options.format:
         return False
     pairs = (("buy_order", "sell_order"), ("order", "counterparty"))
-    if any(
-        all(role in table and table[role].filled.mean() > 0.9 for role in pair) for pair in pairs
-    ):
+    if any(all(_is_on_every_row(table, role) for role in pair) for pair in pairs):
         return True
-    if "trade_id" in table and table["trade_id"].filled.mean() > 0.9:
+    if _is_on_every_row(table, "trade_id"):
         return True
     kinds = (column.sample for column in table.spare().values() if len(set(column.sample)) < 4)
     if any(cells and set(map(plain, cells)) <= _TRADE_WORDS for cells in kinds):
@@ -32,6 +31,13 @@ def recognise(table: Table) -> bool:
     words = {word for header in headers for word in tokens(header)}
     headers += [table["side"].header] if "side" in table else []
     return bool(_MARKS & set(map(plain, headers))) or any(both <= words for both in _PARTIES)
+
+
+def _is_on_every_row(table: Table, role: str) -> bool:
+    if role not in table or table[role].filled.mean() <= 0.9:
+        return False
+    cells = table[role].sample
+    return 2 * sum(cell in FILLERS for cell in cells) <= len(cells)
 
 
 def needs_orders() -> InputError:
@@ -86,7 +92,14 @@ def read(table: Table, orders: Table) -> Events:
         table.fault(role, names == NO_ORDER, phrase("is empty"))
         for role, names in zip(parties, (trades.order, trades.counterparty), strict=True)
     ]
-    trades.keep(table.usable(everything, faults + table.bad_numbers("size", everything)))
+    usable = table.usable(everything, faults + table.bad_numbers("size", everything))
+    trades.keep(usable)
+    if "trade_id" in table:
+        # Ids that rise with the clock also give the order of the trades of one reading.
+        ids = read_names(table["trade_id"])[usable]
+        by_id = np.argsort(ids, kind="stable")
+        if ids.min() >= 0 and (np.diff(trades.time[by_id]) >= 0).all():
+            trades.keep(by_id)
     if trades.time[0] > trades.time[-1] and (np.diff(trades.time) <= 0).all():
         trades.keep(np.arange(len(trades))[::-1])
     return trades

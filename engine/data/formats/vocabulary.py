@@ -37,7 +37,7 @@ _OTHER_HEADERS = _table({
     "time": "ts clock elapsed sec secs second ms when created createdat postedat zeit uhrzeit "
     "zeitstempel temps heure horodatage tempo ora horario momento reloj cuando timeleft",
     "size": "shares units lots vol sz amt unidades cant quantidade tamanho quantite taille montant "
-    "menge anzahl betrag grosse stuck quantita importo",
+    "menge anzahl betrag grosse stuck stuckzahl stk quantita importo nominal aantal",
     "side": "bs bidask isbuy isbid isbuyer issell isask seite richtung sens lato",
     "price": "px limit preco prix preis kurs prezzo cours taux taxa cotacao tipodecambio",
     "event": "ereignis evenement msgtype messagetype exectype",
@@ -60,11 +60,13 @@ SIDES = _table({
     ASK: "ask asks sell sells seller sellers selling sale offer offers offering supply wts s short "
     "venta ventas vendo vende venden vendemos vender vendedor vendiendo v oferta ofrezco venda "
     "vente vends vendre vendeur offre verkauf verkaufe verkaufen verkaufer brief angebot biete "
-    "vendita vendere offerta lettera verkoop продажа продам 卖 卖出 売り",
+    "vendita vendere offerta lettera verkoop продажа продам продаю 卖 卖出 売り asking lts "
+    "have jual sprzedam sprzedaz",
     BID: "bid bids buy buys buyer buyers buying purchase wanted demand wtb b long compra compras "
     "compro compran compramos comprar comprador comprando c demanda busco puja procura achat "
     "achete acheter acheteur demande kauf kaufe kaufen kaufer ankauf geld nachfrage gesuch suche "
-    "acquisto domanda denaro koop покупка куплю 买 买入 買い",
+    "acquisto domanda denaro koop покупка куплю покупаю 买 买入 買い bidding ltb want "
+    "looking necesito cerco recherche beli kupie kupno",
 })  # fmt: skip
 TWO_FACED = frozenset(("offer", "offers", "oferta", "offre", "offerta"))
 """Words for an ask that also mean an offer of either side."""
@@ -83,6 +85,8 @@ _EVENTS = _table({
     TRADE: "operacion trato deal exec handel scambio",
     IGNORED: "heartbeat halt resume comment info",
 })  # fmt: skip
+_TERMS = frozenset(("price", "size", "qty", "quantity", "precio", "preis", "prix", "preco"))
+"""A "new price" is no new order."""
 VOID = re.compile(
     r"reject|invalid|void|^test|practi|^trial|warmup|spam|duplic|^bust|^error|rechaz|prueba|ensayo"
     r"|^refus|^fail|^denied|^deneg|^rejeit|^rejet|^abgelehnt"
@@ -168,6 +172,6 @@ def event_of(cell: str) -> int:
         for kind, stems in _EVENT_STEMS.items()
         if any(word.startswith(tuple(stems.split())) for word in words)
     } | {_EVENTS[word] for word in words if word in _EVENTS}
-    if found == {CANCEL, AMEND}:
+    if found == {CANCEL, AMEND} or (found == {NEW} and len(words) == 2 and words[1] in _TERMS):
         return AMEND
     return found.pop() if len(found) == 1 else UNKNOWN

@@ -170,7 +170,8 @@ def test_the_price_of_a_deal_is_not_taken_for_the_offer_s():
 def test_levels_that_never_empty_are_asked_about():
     steps = np.random.default_rng(1).choice([-3, -2, -1, 1, 2, 3], 200)
     side = np.where(steps > 0, "ask", "bid")
-    levels = pd.DataFrame({"time": range(200), "side": side, "price": 100 + steps, "size": 5})
+    levels = pd.DataFrame({"time": range(200), "side": side, "price": 100 + steps})
+    levels["size"] = np.random.default_rng(2).integers(1, 900, 200)
     assert "book's levels" in str(asked(levels))
     assert measured(levels, format="adverts")["asks orders"] == (steps > 0).sum()
 

@@ -86,6 +86,10 @@ def lobster(frame):
     return pd.DataFrame(table)
 
 
+def with_hidden_execution(table):
+    return pd.concat([table, table[-1:].assign(Type=5, OrderID=0)])
+
+
 def databento(frame, scale=1):
     rows = []
     for n, (time, kind, order, side, price, size) in enumerate(exchange_messages(frame).values):
@@ -115,6 +119,9 @@ EXCHANGES = {
     "lobster from a spreadsheet": lambda frame: csv(lobster(frame).astype(float), header=False),
     "lobster from pandas, in dollars": lambda frame: (
         lobster(frame).eval("Price = Price / 10000").to_csv().encode()
+    ),
+    "lobster reordered, with more columns": lambda frame: csv(
+        lobster(frame).iloc[:, ::-1].assign(ticker="XYZ", venue="Q").pipe(with_hidden_execution)
     ),
     "databento": lambda frame: csv(databento(frame)),
     "databento renamed": lambda frame: csv(
@@ -220,6 +227,22 @@ def test_bitstamp_s_orders_and_trades_in_either_order(frame):
         measured(trades)
 
 
+def test_bitstamp_under_other_headers_with_its_trades_in_any_order():
+    orders, trades = bitstamp(BOOK)
+    orders = orders.rename(columns={"volume": "amount", "direction": "order_type"})
+    orders["order_type"] = 1 * (orders["order_type"] == "ask")
+    trades = trades.assign(trade_id=range(len(trades))).sample(frac=1, random_state=1)
+    assert measured(orders, trades) == like(BOOK)
+
+
+def test_a_tape_s_sweeps_give_it_away():
+    placed = BOOK[BOOK["event"] == "new"].set_index("order")
+    trades = BOOK[BOOK["event"] == "trade"]
+    side, price = trades["order"].map(placed["side"]), trades["counterparty"].map(placed["price"])
+    with pytest.raises(InputError, match="If its rows are adverts after all"):
+        measured(trades[["time", "size"]].assign(side=side, price=price))
+
+
 def test_any_orders_with_their_trades_as_files_sheets_or_a_zip():
     twin = log()
     orders, trades = apart(twin)
@@ -294,6 +317,13 @@ def test_a_laboratory_s_offers():
     assert result.report["bids"]["orders"] == (table["side"] == "Buyer").sum()
     assert result.report["sigma"] == pytest.approx(20, rel=3 / np.sqrt(2 * len(table)))
     assert fit(csv(table), lifetime=200).verdict == "estimated"
+
+
+def test_a_laboratory_s_table_from_stata_or_with_its_offers_renamed():
+    table = laboratory()
+    clean = like(table)
+    assert measured(csv(table, na_rep=".")) == clean
+    assert answered(table.rename(columns={"bid": "amount"})) == clean
 
 
 def test_offers_that_stand_longer_are_asked_about():
