@@ -51,7 +51,8 @@ class Choices:
 
 
 def evenly(count: int, stride: float) -> Counts:
-    return np.arange(0, count, max(stride, 1.0)).astype(np.int64)
+    places = np.arange(0, count, max(stride, 1.0)).astype(np.int64)
+    return places[places < count]  # With a fractional step, arange can reach its end.
 
 
 def affordable_stride(ledger: Ledger, positions: Counts, most: int) -> float:

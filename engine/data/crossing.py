@@ -39,4 +39,6 @@ def stuck_orders(ledger: Ledger, ghosts: Counts) -> Counts:
         # One for each arrival, so that neither one stale order nor one wild price counts often.
         if (some := crossed.any(axis=1)).any():
             found.append(orders[(crossed * rng.random(crossed.shape)).argmax(axis=1)[some]])
-    return np.unique(np.concatenate(found))
+    stuck = np.unique(np.concatenate(found))
+    # A market that is only fast leaves a few pairs for a moment, and then they trade.
+    return stuck if stuck.size * stride > 3 * waited.sum() else stuck[:0]

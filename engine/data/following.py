@@ -84,6 +84,7 @@ def _place_first(table: Table, events: Events, lives: Ledger) -> bool:
     rank = np.arange(len(events), dtype=float)
     rank[new[late]] = named_at[late] - 0.5
     events.keep(np.argsort(rank, kind="stable"))
+    table.is_shuffled = True
     text = plural(
         "{count} order is placed below a row of the same time that names it, and is moved up.",
         "{count:,} orders are placed below a row of the same time that names them, and are moved "

@@ -28,7 +28,11 @@ def study(
     passes = listed.with_choice - listed.took_best
     if told == "listed" or not (told or passes):
         return listed, events, lives
-    order, moved = _best_first(lives, len(events))
+    # One log that adds up as it is listed vouches for the order in which its takers came.
+    in_turn = table.format == "events" and not (
+        told or table.traded or table.is_shuffled or table.options.rows == "unsorted"
+    )
+    order, moved = _best_first(lives, len(events), in_turn)
     if told or passes <= moved:
         other = ledger.follow(turned := events[order])
         best = studied(turned, other)
@@ -44,11 +48,12 @@ def study(
     return listed, events, lives
 
 
-def _best_first(lives: Ledger, count: int) -> tuple[Counts, int]:
+def _best_first(lives: Ledger, count: int, by_taker: bool) -> tuple[Counts, int]:
     """The events with each trade moved below the better ones of its tick, and how many move."""
     resting, at = np.minimum(lives.trade_ask, lives.trade_bid), lives.trade_at
     is_bid = lives.is_bid[resting]
-    group = np.unique(mixed(lives.tick[at], is_bid), return_inverse=True)[1]
+    taker = np.maximum(lives.trade_ask, lives.trade_bid) * by_taker
+    group = np.unique(mixed(lives.tick[at], is_bid, taker), return_inverse=True)[1]
     order = np.lexsort((np.where(is_bid, -1, 1) * lives.price[resting], group))
     at, apart = at[order], group[order] * count
     places = np.maximum.accumulate(at + apart) - apart

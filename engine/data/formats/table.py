@@ -45,6 +45,8 @@ class Table:
     decimal: str | None = None
     traded: tuple[Counts, Counts] | None = None
     """The two orders of each trade, if the trades are in another file."""
+    is_shuffled: bool = False
+    """Whether the rows of one clock reading have proved to be out of order."""
     order_names: names.Names = field(default_factory=names.Names)
 
     def __getitem__(self, role: str) -> Column:

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 from engine.data import fit
+from engine.data.choices import evenly
+from tests.engine.data.logs import by_hand
 from tests.engine.data.tables import adverts, answered, asked, books, csv, like, log, measured
 
 LOG, ADVERTS = log(duration=20), adverts()
@@ -33,6 +35,23 @@ def test_two_order_books_that_nothing_names_are_not_one_informal_market():
 @pytest.mark.parametrize(("psi", "kappa"), [(0, 1e12), (0.5, 30), (15, 1e-8)])
 def test_one_fast_market_is_not_taken_for_two(psi, kappa):
     assert measured(log(psi=psi, kappa=kappa))["trades"] > 50
+
+
+def test_takers_of_one_clock_reading_keep_their_turn():
+    rounds = [
+        line
+        for n in range(0, 60, 2)
+        for line in (
+            *(f"{n} ask {name}{n} {price}" for name, price in (("A", 100), ("B", 101))),
+            *(f"{n + 1} bid C{n} 102", f"{n + 1} trade C{n} {'AB'[n % 4 // 2]}{n}"),
+            *(f"{n + 1} bid D{n} 102", f"{n + 1} trade D{n} {'BA'[n % 4 // 2]}{n}"),
+        )
+    ]
+    assert fit(by_hand(*rounds)).psi == pytest.approx(0, abs=1e-3)
+
+
+def test_evenly_spaced_places_stay_within_a_long_log():
+    assert all(evenly(count, count / 2000)[-1] < count for count in range(2001, 2500))
 
 
 def test_books_that_a_spreadsheet_sorted_newest_first():
