@@ -3,9 +3,10 @@
     python -m benchmarks.fitting [EVENT_LOG.csv[.gz]]
 
 With no file it simulates a slow market, which is the harder case: every trade has hundreds of
-pairs to choose from. The larger log is ten copies, as ten markets. Each figure comes from a fresh
-process; the peer is pandas.read_csv of the same file, which only parses it. The call is made twice,
-since the first in a process also starts numba, unless each trade has few pairs to choose from.
+pairs to choose from. The larger log is ten copies, as ten markets. Each figure is the best of three
+fresh processes; the peer is pandas.read_csv of the same file, which only parses it. The call is made
+twice, since the first in a process also starts numba, unless each trade has few pairs to choose
+from.
 """
 
 import gzip
@@ -66,8 +67,7 @@ def main() -> None:
                 file.write(b"market," + header)
                 for copy in range(copies):
                     file.writelines(b"%d,%s" % (copy, row) for row in rows)
-            repeats = range(3 if copies == 1 else 1)
-            best = {name: min(run(name, path) for _ in repeats) for name in CONTENDERS}
+            best = {name: min(run(name, path) for _ in range(3)) for name in CONTENDERS}
             peer = best["pandas.read_csv"]
             for name, (first, second, peak) in best.items():
                 print(

@@ -13,7 +13,7 @@ from engine.compiling import compiled
 from engine.data.choices import Choices
 from engine.data.events import Flags
 
-_MOST_LISTED, _PAIRS_PER_ENTRY = 300_000, 3
+_MOST_LISTED, _PAIRS_PER_ENTRY = 1_500_000, 3
 _NEGLIGIBLE = -700.0
 """Below this, exp underflows, which is slow."""
 
