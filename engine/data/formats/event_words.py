@@ -165,7 +165,10 @@ def _by_behaviour(where: Flags, events: Events, lives: _Lives, table: Table) -> 
             return TRADE
     if mostly(priced & (events.price != events.price[lives.before]) & priced[lives.before]):
         return AMEND if not lives.last[where].all() else UNKNOWN
-    return CANCEL if lives.last[where].mean() >= 0.95 else UNKNOWN
+    # Rows with a size may cancel only a part, if those without one end their orders.
+    bare = where & np.isnan(events.size)
+    ending = bare if bare.sum() > max(FEW_ROWS, 0.1 * where.sum()) and mostly(~priced) else where
+    return CANCEL if lives.last[ending].mean() >= 0.95 else UNKNOWN
 
 
 def _meaning(word: str, name: str) -> Choice:

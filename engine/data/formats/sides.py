@@ -41,7 +41,7 @@ class Sides(NamedTuple):
 
 def word_key(cell: str) -> str:
     """What spellings of one word share. The sign of a number counts."""
-    text = cell.replace("−", "-").removesuffix(".0")
+    text = cell.replace("−", "-").removesuffix(".0").removesuffix(",0")
     return text.lstrip("+") if text.lstrip("+-").isdecimal() else plain(text) or text
 
 

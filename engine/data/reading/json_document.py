@@ -26,7 +26,7 @@ def is_document(pieces: Pieces, head: bytes) -> bool:
 
 
 def read(pieces: Pieces) -> list[Sheet]:
-    """Each table is named by its key, as a workbook's sheet is. None if there is no table."""
+    """Each table is named by its key, as a workbook's sheet is. There may be none."""
     total = 0
 
     def check(piece: bytes) -> None:
@@ -45,7 +45,8 @@ def read(pieces: Pieces) -> list[Sheet]:
         return []
     sheets: list[Sheet] = []
     for name, records in _tables(document, "", _DEEPEST):
-        limits.check_parts(len(sheets) * limits.MAX_PARTS // limits.MAX_SHEETS)
+        if len(sheets) == limits.MAX_SHEETS:
+            return []  # So many lists are no tables.
         sheets.append(json_lines.from_records(records))
         sheets[-1].name = name[:80]
     return sheets

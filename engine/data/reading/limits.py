@@ -8,7 +8,7 @@ MAX_BZIP2_BYTES = 50_000_000
 """bzip2 unpacks so slowly that finding a file too large would take too long."""
 MAX_INNER_BYTES = 50_000_000
 """Of a packed file, a workbook or Parquet inside another package."""
-MAX_DOCUMENT_BYTES = 10_000_000
+MAX_DOCUMENT_BYTES = 5_000_000
 """Of a JSON value that is parsed whole, which takes up to 25 times as much memory."""
 MAX_ROWS = 4_000_000
 MAX_COLUMNS = 500

@@ -129,6 +129,15 @@ def test_a_new_price_is_no_new_order():
     assert measured(frame) == CLEAN_LOG
 
 
+def test_partial_cancellations_under_an_unknown_word_with_sides_as_floats():
+    placed = LOG[LOG["event"] == "new"][::3]
+    first = LOG.assign(size=LOG["size"] + 2 * LOG.index.isin(placed.index))
+    frame = pd.concat([first, placed.assign(event="cancel", price=np.nan, size=2)])
+    frame = frame.sort_index(kind="stable").replace({"event": {"cancel": "X"}})
+    frame["side"] = frame["side"].map({"ask": -1.0, "bid": 1.0})
+    assert measured(csv(frame, sep=";", decimal=",")) == CLEAN_LOG
+
+
 def test_short_ids_may_spell_na():
     def spelled(number):
         return (
