@@ -4,9 +4,9 @@
 
 With no file it simulates a slow market, which is the harder case: every trade has hundreds of
 pairs to choose from. The larger log is ten copies, as ten markets. Each figure is the best of three
-fresh processes; the peer is pandas.read_csv of the same file, which only parses it. The call is made
-twice, since the first in a process also starts numba, unless each trade has few pairs to choose
-from.
+fresh processes; the peer is pandas.read_csv of the same file, which only parses it. The call is
+made twice, since the first in a process also starts numba, unless each trade has few pairs to
+choose from.
 """
 
 import gzip
