@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.data import crossing
 from engine.data.calibration import Orders
+from engine.data.crossing import crossing
 from engine.data.events import AMEND, ASK, BID, CANCEL, TRADE, Events
 from engine.data.formats import parting
 from engine.data.formats.table import Table
@@ -109,16 +109,28 @@ def check_psi(table: Table, trading: Trading, events: Events, ledger: Ledger) ->
         )
         _doubt(table, text)
     elif trading.verdict == ESTIMATED and table.options.lifetime is None:
-        stuck = crossing.stuck_orders(ledger, trading.ghost_orders)
-        if stuck.size >= 2 * _FEW:
-            text = phrase(
-                "Orders trade as they arrive, yet at least {count:,} stay crossed and do not trade "
-                "(first in row {row:,}). The file may mix several books, or lack the rows in which "
-                "orders leave.",
-                count=stuck.size,
-                row=int(events.row[ledger.enter[stuck]].min()),
-            )
-            _doubt(table, text)
+        _check_crossing(table, trading, events, ledger)
+
+
+def _check_crossing(table: Table, trading: Trading, events: Events, ledger: Ledger) -> None:
+    found = crossing(ledger, trading.ghost_orders)
+    if found is None or found.stuck.size < 2 * _FEW:
+        return
+    if found.shows_books(trading.took_best / trading.with_choice):
+        text = phrase(
+            "Orders trade as they arrive, yet at least {count:,} stay crossed and do not trade "
+            "(first in row {row:,}). The file may mix several books, or lack the rows in which "
+            "orders leave.",
+            count=found.stuck.size,
+            row=int(events.row[ledger.enter[found.stuck]].min()),
+        )
+        _doubt(table, text)
+    else:
+        text = phrase(
+            "Orders trade as they arrive, while others stay crossed, so this is taken to be a "
+            "board whose offers are taken by hand. If it mixes several books instead, ψ is too low."
+        )
+        table.record.assume(text)
 
 
 def check_prices(table: Table, events: Events, orders: Orders) -> None:

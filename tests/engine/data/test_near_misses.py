@@ -25,7 +25,7 @@ def by_day(*frames):
 
 
 def test_two_order_books_that_nothing_names_are_not_one_informal_market():
-    frame = ORDER_BOOKS.drop(columns="market")
+    frame = books("xy", model="order-book", duration=40).drop(columns="market")
     placed = frame.loc[frame["event"] == "new", "order"]
     numbers = pd.Series(range(len(placed)), placed)
     frame = frame.assign(**{name: frame[name].map(numbers) for name in ("order", "counterparty")})

@@ -71,6 +71,15 @@ def test_robots_are_measured_at_their_psi(tmp_path, psi):
     assert pooled["psi"] == engine.fit(room.games.log(room.host)).psi
 
 
+def test_a_bazaars_log_is_measured_with_no_question_though_its_offers_stay_crossed(tmp_path):
+    room = Classroom(tmp_path)
+    shown = room.games.result(room.host, [room.robot_round("bazaar", 100, 40, sight=1)]).figures
+    fitted = engine.fit(room.games.log(room.host))
+    assert fitted.psi == shown["psi"]
+    assert fitted.psi_low < 0 < fitted.psi_high
+    assert "taken by hand" in str(fitted)
+
+
 def test_an_order_book_and_an_empty_round(tmp_path):
     room = Classroom(tmp_path)
     assert (
