@@ -37,8 +37,8 @@ def read(table: Table, named_orders: bool = False) -> Events:
     events.event[events.side == IGNORED] = IGNORED
     markets.part_as_told(table, events)
     if not table.options.format:
-        read = (events.side >= 0) & ~np.isnan(events.time + events.price)
-        lookalikes.refuse_emptied_levels(table, events[read])
+        legible = (events.side >= 0) & ~np.isnan(events.time + events.price)
+        lookalikes.refuse_emptied_levels(table, events[legible])
     markets.part_by_evidence(table, events, is_log=False)
     _forgive_sizes(table, events)
     keep = event_log.usable(table, events, is_log=False)

@@ -93,11 +93,15 @@ def _drained(decoder: Any, data: bytes, packed: Iterator[bytes]) -> Iterator[byt
             return
 
 
-def gathered(pieces: Pieces, check: Callable[[bytes], None] = lambda piece: None) -> bytes:
+def gathered(
+    pieces: Pieces,
+    check: Callable[[bytes], None] = lambda piece: None,
+    check_size: Callable[[int], None] = limits.check_unpacked,
+) -> bytes:
     """The whole content. A large one is first checked to its end, and only then kept."""
     kept, size = io.BytesIO(), 0
     for piece in pieces():
-        limits.check_unpacked(size := size + len(piece))
+        check_size(size := size + len(piece))
         check(piece)
         if size <= _KEPT_UNCHECKED:
             kept.write(piece)

@@ -28,6 +28,9 @@ _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})(?:\2 ?(\d{1,4}))?\.?")
 _RESPELLINGS = [
     (re.compile(written), usual)
     for written, usual in (
+        (r"^(\d+)['′] ?([\d.]+)[\"'′]*$", r"\1m \2s"),
+        (r"^(\d+)h ?(\d\d)m(?:in)? ?(\d\d(?:\.\d+)?)s$", r"\1:\2:\3"),
+        (r"(?<=\d\d)[_T ](\d\d)[-._](\d\d)[-._](\d\d)$", r" \1:\2:\3"),
         (r"((?<=\d{4}):|(?<=\.\d\d)D)(?=\d\d:\d\d:\d\d)", " "),  # Web servers, SAS, kdb+.
         (r"(?<=-\d\d)-(\d\d)\.(\d\d)\.(\d\d)", r" \1:\2:\3"),  # DB2.
         (r"(\d+)[時时](\d\d)分(\d\d)秒", r"\1:\2:\3"),
@@ -74,9 +77,6 @@ def moment(cell: str) -> tuple[Readings, int, str]:
         return (value, value, value), DATE, ""
     except ValueError:
         pass
-    text = re.sub(r"^(\d+)['′] ?([\d.]+)[\"'′]*$", r"\1m \2s", text)
-    text = re.sub(r"^(\d+)h ?(\d\d)m(?:in)? ?(\d\d(?:\.\d+)?)s$", r"\1:\2:\3", text)
-    text = re.sub(r"(?<=\d\d)[_T ](\d\d)[-._](\d\d)[-._](\d\d)$", r" \1:\2:\3", text)
     for written, usual in _RESPELLINGS:
         text = written.sub(usual, text)
     seconds, zone = 0.0, ""

@@ -102,14 +102,10 @@ def _in_package(packing: str, pieces: Pieces, heading: Heading, depth: int) -> l
     if is_whole or containers.unpacked(io.BytesIO(head), len(head))[0]:
         if depth + 1 >= _DEEPEST:
             raise InputError("The file is packed too many times over. Unpack it first")
-        total = 0
-
-        def check(piece: bytes) -> None:
-            # It stays in memory while its own content is unpacked.
-            nonlocal total
-            limits.check_unpacked(total := total + len(piece), limits.MAX_INNER_BYTES)
-
-        data = containers.gathered(pieces, check)
+        # It stays in memory while its own content is unpacked.
+        data = containers.gathered(
+            pieces, check_size=lambda size: limits.check_unpacked(size, limits.MAX_INNER_BYTES)
+        )
         sheets = _in_file(io.BytesIO(data), len(data), heading, depth + 1)
     else:
         sheets = _in_text(pieces, head, heading)

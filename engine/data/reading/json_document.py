@@ -25,20 +25,18 @@ def is_document(pieces: Pieces, head: bytes) -> bool:
     return not re.search(rb"\}[ \t]*[\r\n]+[ \t]*\{", start[: 2 * limits.MAX_LINE_BYTES])
 
 
+def _check_size(size: int) -> None:
+    if size > limits.MAX_DOCUMENT_BYTES:
+        raise InputError(
+            "The file is one JSON value of more than the limit of {limit:g} MB. Save the table "
+            "as JSON lines, with one object on each line, or as CSV",
+            limit=limits.MAX_DOCUMENT_BYTES / 1e6,
+        )
+
+
 def read(pieces: Pieces) -> list[Sheet]:
     """Each table is named by its key, as a workbook's sheet is. There may be none."""
-    total = 0
-
-    def check(piece: bytes) -> None:
-        nonlocal total
-        if (total := total + len(piece)) > limits.MAX_DOCUMENT_BYTES:
-            raise InputError(
-                "The file is one JSON value of more than the limit of {limit:g} MB. Save the table "
-                "as JSON lines, with one object on each line, or as CSV",
-                limit=limits.MAX_DOCUMENT_BYTES / 1e6,
-            )
-
-    data = gathered(pieces, check)
+    data = gathered(pieces, check_size=_check_size)
     try:
         document = json_lines.DECODER.decode(data.decode("utf-8-sig"))
     except (ValueError, RecursionError):
