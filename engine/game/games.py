@@ -98,6 +98,8 @@ class Games:
             if guess and not self._guessing.use(client, self._now()):
                 raise Refusal("too-many-guesses") from None
             raise
+        # After a long outage, its first screen must not show a round that is still running.
+        self._replica(seat.room).store(schedule.stop)
         return seat
 
     def act(self, seat: Seat, message: object) -> dict[str, Any]:

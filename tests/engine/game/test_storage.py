@@ -64,6 +64,16 @@ def test_one_offer_makes_one_deal_and_a_restart_pauses(tmp_path):
     assert (view["phase"], view["market"]["deals"]) == ("paused", 1)
 
 
+def test_a_seat_that_returns_after_a_long_outage_finds_the_round_paused(tmp_path):
+    room = Classroom(tmp_path, people=2)
+    room.start()
+    room.games.close()
+    room.time += 7
+    games = room.another_process()
+    view = games.view(games.seat(room.host.room, room.host.token))
+    assert (view["phase"], view["round"]["paused_by"]) == ("paused", "server")
+
+
 @pytest.mark.both_stacks
 def test_the_first_format_opens_expires_and_a_newer_is_refused(tmp_path):
     stored = sqlite3.connect(tmp_path / "games.sqlite3")
